@@ -1,0 +1,145 @@
+"""The `[fleet]`, `[market]` and `[uncertainty]` tables. Every default is an assumption."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from configs.schema.base import NonNegative, Positive, Share, Table
+
+ClockHour = Annotated[float, Field(ge=0, le=23)]
+
+
+class Range(Table):
+    """A quantity that differs between vehicles: a beta distribution over `min` to `max`."""
+
+    min: Positive
+    """The least value."""
+    mean: Positive
+    """The mean."""
+    max: Positive
+    """The greatest value."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _widen_number(cls, value: object) -> object:
+        if isinstance(value, int | float):
+            return {"min": value, "mean": value, "max": value}
+        return value
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not (self.min < self.mean < self.max or self.min == self.mean == self.max):
+            raise ValueError("needs min < mean < max, or one number for all vehicles")
+        return self
+
+
+class Trips(Table):
+    """How generated vehicles travel."""
+
+    commute_share: Share = 0.7
+    """Share of vehicles that drive to work on weekdays."""
+    commute_km: NonNegative = 12.0
+    """Mean distance to work, one way."""
+    leave_home_h: ClockHour = 7.0
+    """Mean clock hour at which commuters leave home."""
+    work_h: Annotated[float, Field(ge=1, le=14)] = 8.5
+    """Mean hours at work."""
+    weekday_errand_share: Share = 0.35
+    """Chance of an errand on a weekday."""
+    weekend_errand_share: Share = 0.75
+    """Chance of an errand on a Saturday or Sunday."""
+    errand_km: NonNegative = 7.0
+    """Mean distance to an errand, one way; doubled at weekends."""
+    spread_h: Annotated[float, Field(ge=0, le=6)] = 1.2
+    """Standard deviation of departure times and hours at work."""
+    workplace_access: Share = 0.5
+    """Share of commuters who plug in at a workplace lot."""
+    public_access: Share = 0.4
+    """Share of vehicles that plug in at a public lot on errands."""
+
+
+class Drivers(Table):
+    """How drivers react to each day."""
+
+    behaviour: str = "adaptive"
+    """`"adaptive"`, `"fixed"`, or a class of your own as `"file.py:Class"`."""
+    review_chance: Share = 0.1
+    """Chance that a driver reconsiders V2G on a given day."""
+    premium_per_mwh: NonNegative = 10.0
+    """Drivers want between nothing and this much above wear, in $/MWh, to take part in V2G."""
+    floor_step: Share = 0.1
+    """Rise in a driver's SOC floor after being left short."""
+    floor_recovery: Share = 0.05
+    """Share of that rise forgotten on each good day."""
+
+
+class Fleet(Table):
+    """The vehicles."""
+
+    vehicles: Annotated[int, Field(ge=0)] = 0
+    """Number of vehicles, generated or resampled from logs. Replayed logs add their own."""
+    battery_kwh: Range = Range(min=10, mean=15, max=25)
+    """Battery capacity: a number or `{ min, mean, max }`. The default is the paper's."""
+    charger_kw: Range = Range(min=3.7, mean=6.375, max=11)
+    """Charger rating at the meter, in both directions."""
+    efficiency: Range = Range(min=0.89, mean=0.922, max=0.95)
+    """One-way efficiency. The default mean gives the paper's 85% for a round trip."""
+    min_soc: Range = Range(min=0.1, mean=0.15, max=0.2)
+    """The SOC below which a battery never goes."""
+    target_soc: Range = Range(min=0.8, mean=0.9, max=1.0)
+    """The SOC wanted on leaving a lot."""
+    v2g_floor_soc: Share = 0.3
+    """The SOC below which a lot may not discharge a battery, before drivers raise it."""
+    kwh_per_km: NonNegative = 0.16
+    """Energy used in driving."""
+    v2g_share: Share = 0.5
+    """Share of drivers who allow discharge on the first day."""
+    wear_per_mwh: NonNegative = 5.0
+    """Battery wear in $ per MWh discharged: a driver's cost, and the offer price π."""
+    trips: Trips = Trips()
+    """How generated vehicles travel."""
+    drivers: Drivers = Drivers()
+    """How drivers react."""
+
+    @model_validator(mode="after")
+    def _check_shares(self) -> Self:
+        for key in ("efficiency", "min_soc", "target_soc"):
+            if getattr(self, key).max > 1:
+                raise ValueError(f"{key} is a share, so it cannot be above 1")
+        if self.min_soc.max > self.target_soc.min:
+            raise ValueError("min_soc cannot be above target_soc")
+        return self
+
+
+class Market(Table):
+    """Prices that the ISO sets."""
+
+    carbon_price_per_t: NonNegative = 0.0
+    """Carbon price in $ per tonne of CO₂; part of `total_cost`."""
+    unserved_power_per_mwh: Positive = 3000.0
+    """Price of unserved power in `run`."""
+    unserved_heat_per_mwh: Positive = 1000.0
+    """Price of unserved heat in `run`."""
+    spill_per_mwh: Positive = 100.0
+    """Price of power or heat that running units make and nobody can take, in `run`."""
+    reserve_shortfall_per_mwh: Positive = 500.0
+    """Price of planning with too little reserve in `run`."""
+    deviation_penalty_per_mwh: NonNegative = 0.0
+    """What a lot pays on each MWh between its award and its delivery, beside the real-time price."""
+
+
+class Uncertainty(Table):
+    """How the day differs from its forecast. `run.foresight = "perfect"` turns all of it off."""
+
+    demand_error: Share = 0.02
+    """Standard deviation of power and heat forecasts' relative error."""
+    renewable_error: Share = 0.15
+    """Standard deviation of wind and solar forecasts' relative error."""
+    error_correlation: Annotated[float, Field(ge=0, lt=1)] = 0.9
+    """Correlation of those errors from one hour to the next."""
+    late_chance: Share = 0.1
+    """Chance that a driver arrives one or two hours late."""
+    early_chance: Share = 0.05
+    """Chance that a driver leaves one or two hours early."""
+    absent_chance: Share = 0.02
+    """Chance that a driver does not plug in for a stay at all."""

@@ -1,0 +1,41 @@
+"""One horizon's unit commitment: what goes in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from optimizer.offers import CountOffer, FleetOffer
+from optimizer.system import Bools, Floats, HeatStore, Renewable, Unit
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """Prices, in $/MWh, at which the balances and the reserve may be missed."""
+
+    unserved_power: float
+    unserved_heat: float
+    spilled_power: float
+    spilled_heat: float
+    reserve_shortfall: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Eqs. (1)–(17). Every array has one value an hour."""
+
+    power_demand_mw: Floats
+    heat_demand_mw: Floats
+    reserve_mw: Floats
+    units: tuple[Unit, ...]
+    renewables: tuple[Renewable, ...] = ()
+    heat_stores: tuple[HeatStore, ...] = ()
+    count_offers: tuple[CountOffer, ...] = ()
+    fleet_offers: tuple[FleetOffer, ...] = ()
+    carbon_price_per_t: float = 0.0
+    fixed_on: Mapping[str, Bools] = field(default_factory=dict)
+    """Commitments that are already decided, by unit name."""
+    penalties: Penalties | None = None
+    """None makes the balances and the reserve hard. With penalties a schedule always exists."""
+
+    @property
+    def hours(self) -> int:
+        return len(self.power_demand_mw)
