@@ -1,0 +1,53 @@
+"""The `[[lot]]` table. Every default is an assumption."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from configs.schema.base import Name, NonNegative, Positive, Share, Table
+from configs.schema.log import LogSource
+from configs.schema.series import Series
+
+NIGHT_TARIFF_PER_MWH = (15.0,) * 7 + (25.0,) * 15 + (15.0,) * 2
+
+
+class Lot(Table):
+    """A parking lot and its aggregator. With no `[[lot]]`, there is one of each kind."""
+
+    name: Name
+    """A name of its own."""
+    kind: Literal["residential", "workplace", "public"] = "residential"
+    """Which stays of the generated vehicles it hosts. A lot with a `log` hosts none."""
+    share: Positive = 1.0
+    """Weight among lots of its kind. Residential and resampled lots divide `fleet.vehicles`."""
+    strategy: str = "v2g"
+    """`"uncontrolled"`, `"smart"`, `"v2g"`, `"tariff"`, `"strategic"`, or `"file.py:Class"`."""
+    offer: Literal["deliverable", "summed"] = "deliverable"
+    """`"summed"` offers one pooled battery, which overstates what the vehicles can do."""
+    learn_margin: bool = False
+    """Hold back a safety margin, learnt from the lot's own shortfalls."""
+    connection_mw: NonNegative | None = None
+    """The grid connection, in both directions."""
+    max_active_share: Annotated[Share, Field(gt=0)] = 1.0
+    """Cap on the share of the lot's vehicles that charge, or discharge, in an hour."""
+    generation_mw: Series = 0.0
+    """The lot's own wind or solar, behind its meter."""
+    grid_charging: bool = True
+    """With `false`, the lot imports nothing and charges from `generation_mw` alone."""
+    tariff_per_mwh: Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)] = (
+        NIGHT_TARIFF_PER_MWH
+    )
+    """The 24 time-of-use prices, by clock hour, that a `"tariff"` lot plans against."""
+    retail_per_mwh: NonNegative = 30.0
+    """What drivers pay for the charge that they keep."""
+    v2g_pay_per_mwh: NonNegative = 10.0
+    """What drivers are paid for discharge."""
+    log: LogSource | None = None
+    """A charging log to take the lot's stays from."""
+
+
+DEFAULT_LOTS = (
+    Lot(name="residential"),
+    Lot(name="workplace", kind="workplace"),
+    Lot(name="public", kind="public"),
+)
