@@ -1,0 +1,1 @@
+"""The results folder on disk: tables, checkpoints, and who may write there."""
