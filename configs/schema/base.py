@@ -1,8 +1,8 @@
 """What every table of a study has in common."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 Share = Annotated[float, Field(ge=0, le=1)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -16,3 +16,18 @@ class Table(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_boolean_numbers(cls, value: object, info: ValidationInfo) -> object:
+        # Python would take `true` for 1.
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        if _holds_boolean(value) and bool not in (annotation, *get_args(annotation)):
+            raise ValueError("cannot be true or false")
+        return value
+
+
+def _holds_boolean(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_holds_boolean, value))
+    return isinstance(value, bool)

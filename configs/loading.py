@@ -1,0 +1,101 @@
+"""Study files: finding, loading, changing and writing them."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import tomli_w
+
+from configs.errors import Faults, InputError, located
+from configs.limits import MAX_STUDY_MB
+from configs.overrides import assign
+from configs.readers.files import decode, read_bytes
+from configs.schema.study import Study
+from configs.validation import Raw, plugin_file, validate
+
+type Source = str | Path | None
+type Overrides = Mapping[str, object]
+
+NO_OVERRIDES: Overrides = MappingProxyType({})
+STUDIES = Path(__file__).parent / "studies"
+
+
+def bundled_studies() -> list[str]:
+    """The names of the studies that come with the package."""
+    return sorted(path.stem for path in STUDIES.glob("*.toml"))
+
+
+def load_study(source: Source = None, overrides: Overrides = NO_OVERRIDES) -> Study:
+    """Load a TOML file, or a bundled study by name; None is the default study.
+
+    Paths in the study come back absolute. A path in `overrides` is looked for beside the study
+    file, and then in the working directory.
+    """
+    return validate(load_raw(source, overrides), str(source or "default"))
+
+
+def load_raw(source: Source, overrides: Overrides) -> Raw:
+    """A study's tables with overrides applied, not yet validated."""
+    path = _find(source)
+    with located(str(source or "default")):
+        text, _ = decode(read_bytes(path, MAX_STUDY_MB))
+        try:
+            raw = _anchor(tomllib.loads(text), [path.parent])
+        except (ValueError, RecursionError) as error:
+            advice = r"; write paths with / in place of \ " if "\\" in text else ""
+            raise InputError(f"is not valid TOML: {error}{advice}".strip()) from None
+        return _override(raw, overrides, [path.parent, Path.cwd()])
+
+
+def with_overrides(study: Study, overrides: Overrides) -> Study:
+    """A copy of `study` with dotted keys set, such as `thermal.U3.min_up_h` or `lot.*.strategy`."""
+    return validate(_override(study.model_dump(exclude_none=True), overrides, [Path.cwd()]))
+
+
+def dump_study(study: Study) -> str:
+    """TOML that loads back to an equal study, with every default written out."""
+    return tomli_w.dumps(study.model_dump(exclude_none=True))
+
+
+def _find(source: Source) -> Path:
+    name = str(source or "default")
+    if name in bundled_studies() and not (source and Path(name).is_file()):
+        return STUDIES / f"{name}.toml"
+    if not os.path.lexists(name):
+        raise InputError(
+            f"{name}: no such file or bundled study; those are {', '.join(bundled_studies())}"
+        )
+    return Path(name).absolute()
+
+
+def _override(raw: Raw, overrides: Overrides, folders: list[Path]) -> Raw:
+    faults = Faults()
+    for key, value in overrides.items():
+        with faults.collect():
+            assign(raw, key, _anchor(value, folders, key.rpartition(".")[2]))
+    faults.raise_any()
+    return raw
+
+
+def _anchor(value: Any, folders: list[Path], key: str = "") -> Any:
+    """`value` with every path in it made absolute."""
+    if isinstance(value, Mapping):
+        return {k: v if k == "where" else _anchor(v, folders, k) for k, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [_anchor(item, folders) for item in value]
+    if key == "file" and value and isinstance(value, str | Path):
+        return _absolute(str(value), folders)
+    if key in ("strategy", "behaviour") and isinstance(value, str) and (file := plugin_file(value)):
+        return _absolute(file, folders) + value.removeprefix(file)
+    return value
+
+
+def _absolute(file: str, folders: list[Path]) -> str:
+    # Studies written on Windows travel with their backslashes.
+    paths = [folder / file.replace("\\", "/") for folder in folders]
+    if "\0" in file:
+        raise InputError(f"{file!r} is not a path")
+    return os.path.realpath(next(filter(os.path.exists, paths), paths[0]))

@@ -1,0 +1,82 @@
+"""A series: one value for each hour, typed in, read from a file or generated."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from configs.schema.base import Name, NonNegative, Positive, Table
+from configs.schema.source import TimedSource
+
+
+class SeriesColumn(TimedSource):
+    """A column of numbers in a file."""
+
+    column: Name | None = None
+    """Its name, in any case, or a part that no other name has. Needed if there are several."""
+    time: Name | tuple[Name, ...] | None = None
+    """The column or columns of the time, if not recognised. `[]` takes the rows as they stand."""
+    where: dict[str, str | int] | None = None
+    """Keep only the rows with these values, such as `{ area = "DK1" }`."""
+    unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"] | None = None
+    """Power, or energy per step. Left out: the unit in the column's name, or else MW."""
+    step_min: Annotated[int, Field(ge=1, le=60)] | None = None
+    """Minutes from row to row, in a file without times. Left out: 60."""
+    stamp: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its step. Left out: as the file shows."""
+    fill_gaps_h: NonNegative = 0.0
+    """Fill gaps of up to this many hours by a straight line, and report them."""
+
+
+class SeriesFile(SeriesColumn):
+    """A series read from a file."""
+
+    forecast: Name | SeriesColumn | None = None
+    """Its forecast: another column of the same file, or `{ file, column, … }`."""
+    scale: Positive | None = None
+    """Multiply the series and its forecast by this."""
+    peak_mw: Positive | None = None
+    """Scale both so that the highest hour of the whole file is this."""
+    hours: Annotated[int, Field(ge=1)] | None = None
+    """Use only this many hours from the start; sets the horizon of `solve` on a long file."""
+
+    @model_validator(mode="after")
+    def _check_one_scale(self) -> Self:
+        if self.scale is not None and self.peak_mw is not None:
+            raise ValueError("takes scale or peak_mw, not both")
+        return self
+
+
+class GeneratedSeries(Table):
+    """Generated weather: plausible and seeded, but not measured anywhere."""
+
+    generate: Literal["wind", "solar"]
+    """`"wind"` or `"solar"`. All series of one kind share one weather."""
+    peak_mw: NonNegative
+    """The output in full wind or sun."""
+
+
+def _form(value: object) -> str | None:
+    if isinstance(value, Mapping):
+        generated = "generate" in value or ("peak_mw" in value and "file" not in value)
+        return "<generated>" if generated else "<file>"
+    forms = {
+        "<number>": (int, float),
+        "<list>": (list, tuple),
+        "<file>": (SeriesFile,),
+        "<generated>": (GeneratedSeries,),
+    }
+    return next((tag for tag, types in forms.items() if isinstance(value, types)), None)
+
+
+Series = Annotated[
+    Annotated[NonNegative, Tag("<number>")]
+    | Annotated[tuple[NonNegative, ...], Field(min_length=1), Tag("<list>")]
+    | Annotated[SeriesFile, Tag("<file>")]
+    | Annotated[GeneratedSeries, Tag("<generated>")],
+    Discriminator(
+        _form,
+        custom_error_type="series",
+        custom_error_message='should be a number, a list, or { file = "…", column = "…" }',
+    ),
+]

@@ -1,0 +1,87 @@
+"""The study as a whole, and its `[run]` table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from configs.schema.base import Positive, Table
+from configs.schema.fleet import Fleet, Market, Uncertainty
+from configs.schema.lot import DEFAULT_LOTS, Lot
+from configs.schema.source import Day, Zone
+from configs.schema.system import (
+    Boiler,
+    Chp,
+    Demand,
+    HeatStore,
+    Offer,
+    Renewable,
+    Thermal,
+    UnitTable,
+)
+
+FORMAT = 1
+Count = Annotated[int, Field(ge=0)]
+
+
+class Run(Table):
+    """The span of a run and how it is solved."""
+
+    days: Annotated[int, Field(ge=1)] = 7
+    """Days to simulate, each of 24 hours."""
+    seed: Count = 0
+    """The seed of everything random."""
+    foresight: Literal["forecast", "perfect"] = "forecast"
+    """`"perfect"` turns off forecast errors and surprise arrivals and departures."""
+    lookahead_h: Annotated[int, Field(ge=1, le=24)] = 12
+    """Hours past midnight that each day's plan looks at."""
+    gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
+    """The relative gap between cost and lower bound at which a solve stops."""
+    time_limit_s: Positive | None = None
+    """The time allowed for each solve."""
+    trace_vehicles: Count | tuple[Count, ...] = 10
+    """How many vehicles to trace hour by hour, or a list of their numbers."""
+    start: Day | None = None
+    """The date of hour 0. Left out: the first day that all dated series share, or else a Monday."""
+    timezone: Zone | None = None
+    """The zone of the study's clocks, such as `"Europe/Copenhagen"`; hour 0 is midnight there."""
+
+
+class Study(Table):
+    """Everything that a run or a solve depends on."""
+
+    format: int = FORMAT
+    """The version of the study format."""
+    run: Run = Run()
+    """The span of a run and how it is solved."""
+    demand: Demand
+    """Power and heat demand."""
+    thermal: tuple[Thermal, ...] = ()
+    """Units that make power."""
+    chp: tuple[Chp, ...] = ()
+    """Units that make power and heat."""
+    boiler: tuple[Boiler, ...] = ()
+    """Units that make heat."""
+    unit_table: tuple[UnitTable, ...] = ()
+    """Files with more units."""
+    renewable: tuple[Renewable, ...] = ()
+    """Wind and solar power."""
+    heat_store: tuple[HeatStore, ...] = ()
+    """Heat stores."""
+    offer: tuple[Offer, ...] = ()
+    """Fixed offers of lots without agents."""
+    fleet: Fleet = Fleet()
+    """The vehicles."""
+    lot: tuple[Lot, ...] = DEFAULT_LOTS
+    """Parking lots and their aggregators."""
+    market: Market = Market()
+    """Prices that the ISO sets."""
+    uncertainty: Uncertainty = Uncertainty()
+    """How days differ from their forecasts."""
+
+    @field_validator("format")
+    @classmethod
+    def _check_format(cls, version: int) -> int:
+        if version != FORMAT:
+            advice = "; upgrade chpev to open a newer one" if version > FORMAT else ""
+            raise ValueError(f"is {version}, but this chpev reads format {FORMAT}{advice}")
+        return version
