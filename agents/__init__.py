@@ -1,0 +1,11 @@
+"""Vehicles, aggregators and the ISO, as Mesa agents.
+
+The names below are what a strategy or a driver behaviour of your own needs.
+"""
+
+from agents.lots.accounts import LotDay
+from agents.lots.strategies import Bid, LotView, Strategy
+from agents.vehicles.drivers import Behaviour, Choices, DriverDay
+from agents.vehicles.pev import PEV
+
+__all__ = ["PEV", "Behaviour", "Bid", "Choices", "DriverDay", "LotDay", "LotView", "Strategy"]

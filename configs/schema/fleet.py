@@ -6,8 +6,6 @@ from pydantic import Field, model_validator
 
 from configs.schema.base import NonNegative, Positive, Share, Table
 
-ClockHour = Annotated[float, Field(ge=0, le=23)]
-
 
 class Range(Table):
     """A quantity that differs between vehicles: a beta distribution over `min` to `max`."""
@@ -40,7 +38,7 @@ class Trips(Table):
     """Share of vehicles that drive to work on weekdays."""
     commute_km: NonNegative = 12.0
     """Mean distance to work, one way."""
-    leave_home_h: ClockHour = 7.0
+    leave_home_h: Annotated[float, Field(ge=1, le=14)] = 7.0
     """Mean clock hour at which commuters leave home."""
     work_h: Annotated[float, Field(ge=1, le=14)] = 8.5
     """Mean hours at work."""
@@ -65,8 +63,8 @@ class Drivers(Table):
     """`"adaptive"`, `"fixed"`, or a class of your own as `"file.py:Class"`."""
     review_chance: Share = 0.1
     """Chance that a driver reconsiders V2G on a given day."""
-    premium_per_mwh: NonNegative = 10.0
-    """Drivers want between nothing and this much above wear, in $/MWh, to take part in V2G."""
+    premium_per_mwh: Positive = 5.0
+    """Pay above wear, in $/MWh, at which the willing share of drivers stays at `v2g_share`."""
     floor_step: Share = 0.1
     """Rise in a driver's SOC floor after being left short."""
     floor_recovery: Share = 0.05

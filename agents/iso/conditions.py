@@ -1,0 +1,26 @@
+"""What the ISO is told."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from optimizer import Floats, Penalties
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Demand and weather, hour by hour: a forecast, or what one hour really brings."""
+
+    power_mw: Floats
+    heat_mw: Floats
+    renewable_mw: Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class MarketRules:
+    reserve_fraction: float
+    carbon_price_per_t: float
+    penalties: Penalties
+    fast_units: frozenset[str]
+    """The units that may be started or stopped in real time."""
+    gap: float
+    time_limit_s: float | None

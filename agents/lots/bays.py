@@ -1,0 +1,47 @@
+"""The vehicles that are plugged in at a lot."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from agents.stays import Arrivals, Departures
+from optimizer import Bools, Floats, Ints
+
+SHORT_KWH = 0.01
+"""A driver who misses the target by less is not counted as short."""
+
+
+@dataclass(frozen=True)
+class Bays(Arrivals):
+    reachable: Bools
+    """Whether full power for the whole stay would meet the target."""
+    plan_row: Ints
+    """Each vehicle's row in today's plans."""
+
+    @classmethod
+    def taken_by(cls, arrivals: Arrivals, first_plan_row: int = 0) -> Self:
+        most_kwh = arrivals.energy_kwh + arrivals.gain_kw * (arrivals.unplug_h - arrivals.arrive_h)
+        return cls(
+            **vars(arrivals),
+            reachable=most_kwh > arrivals.target_kwh - SHORT_KWH,
+            plan_row=first_plan_row + np.arange(len(arrivals)),
+        )
+
+    def plugged_h(self, hour: int) -> Floats:
+        return np.minimum(self.unplug_h, hour + 1) - np.maximum(self.arrive_h, hour)
+
+    def gain(self, gained_kwh: Floats) -> None:
+        self.energy_kwh[:] += gained_kwh
+        self.gained_kwh[:] += gained_kwh
+
+    def departures(self, leaving: Bools) -> Departures:
+        rows = np.flatnonzero(leaving)
+        short_kwh = self.target_kwh[rows] - self.energy_kwh[rows]
+        short = short_kwh >= SHORT_KWH
+        return Departures(
+            vehicle=self.vehicle[rows],
+            gained_kwh=self.gained_kwh[rows],
+            short_kwh=short_kwh * short,
+            unreachable=short & ~self.reachable[rows],
+        )

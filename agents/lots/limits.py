@@ -1,0 +1,85 @@
+"""The hourly N_ch and N_dsch limits and the SOC envelope of a lot."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from agents.lots.cohorts import Cohorts
+from agents.lots.reply import Window
+from agents.lots.terms import LotSettings, Terms
+from agents.stays import KW_PER_MW
+from optimizer import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Limit:
+    """How much a lot's vehicles can do in one direction, hour by hour."""
+
+    most_mw: Floats
+    vehicle_mw: Floats
+    """What one of them does in the hour, on average, at full power."""
+
+    @classmethod
+    def of(cls, power_kw: Floats, vehicles: Floats, parked_h: Floats, most_active: float) -> Self:
+        present = ((parked_h > 0) * vehicles * (power_kw > 0)).sum(1)
+        vehicle_mw = (parked_h * power_kw).sum(1) / KW_PER_MW / np.maximum(present, 1)
+        return cls(np.minimum(present, most_active) * vehicle_mw, vehicle_mw)
+
+    def vehicles(self, power_mw: Floats) -> Ints:
+        """The whole vehicles that it takes to carry `power_mw`."""
+        needed = np.clip(power_mw, 0, self.most_mw) / np.maximum(self.vehicle_mw, 1e-12)
+        return np.ceil(needed - 1e-4).astype(np.int64)
+
+    @property
+    def most_vehicles(self) -> Ints:
+        return self.vehicles(self.most_mw)
+
+
+@dataclass(frozen=True)
+class Limits:
+    charge: Limit
+    discharge: Limit
+    least_gain_mwh: Floats
+    most_gain_mwh: Floats
+    """Bounds on the energy that all stays together have gained by the end of each hour."""
+    soc_min: Floats
+    soc_max: Floats
+    """Bounds on the SOC of the parked vehicles together; NaN while none is parked."""
+
+
+def derive_limits(
+    cohorts: Cohorts, steady_mw: Floats, generation_mw: Floats, lot: LotSettings, terms: Terms
+) -> Limits:
+    parked_h = cohorts.parked_h(np.arange(terms.horizon_h))
+    wants_charge = (cohorts.target_kwh > cohorts.energy_kwh) | (cohorts.discharge_kw > 0)
+    charge = Limit.of(cohorts.charge_kw * wants_charge, cohorts.vehicles, parked_h, lot.most_active)
+    offered = terms.discharge_share
+    discharge = Limit.of(
+        cohorts.discharge_kw, cohorts.vehicles * offered, parked_h, lot.most_active
+    )
+    held_back_mw = terms.margin_share * np.maximum(charge.most_mw + steady_mw, 0.0)
+    charge_mw = np.minimum(charge.most_mw - held_back_mw, lot.import_max_mw + generation_mw)
+    discharge_mw = np.minimum(discharge.most_mw * (1 - terms.margin_share), lot.export_max_mw)
+
+    least_kwh, most_kwh = _envelope_kwh(cohorts, terms.horizon_h)
+    parked = parked_h > 0
+    capacity_kwh = (parked * cohorts.capacity_kwh).sum(1)
+    capacity_kwh[capacity_kwh == 0] = np.nan
+    return Limits(
+        charge=Limit(charge_mw, charge.vehicle_mw),
+        discharge=Limit(discharge_mw, discharge.vehicle_mw),
+        least_gain_mwh=(least_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
+        most_gain_mwh=(most_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
+        soc_min=(parked * least_kwh).sum(1) / capacity_kwh,
+        soc_max=(parked * most_kwh).sum(1) / capacity_kwh,
+    )
+
+
+def _envelope_kwh(cohorts: Cohorts, horizon_h: int) -> tuple[Floats, Floats]:
+    if not len(cohorts):
+        return np.zeros((horizon_h, 0)), np.zeros((horizon_h, 0))
+    least_kwh, most_kwh = Window(cohorts, 0).envelope_kwh()
+    # After the last departure nothing changes.
+    hours = np.minimum(np.arange(horizon_h), len(least_kwh) - 1)
+    return least_kwh[hours].astype(np.float64), most_kwh[hours].astype(np.float64)

@@ -1,0 +1,107 @@
+"""A lot's day after its award."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from agents.days import DAY_H
+from agents.lots.accounts import Meter
+from agents.lots.bays import Bays
+from agents.lots.split import Ceilings, Split
+from agents.lots.tender import Tender
+from agents.lots.terms import LotSettings
+from agents.stays import KW_PER_MW, Arrivals, Departures, Readings, Stays
+from optimizer import FleetAward, Floats
+
+# A planned change below this is the rounding of single precision.
+NEGLIGIBLE_KWH = 1e-4
+
+
+class Operation:
+    def __init__(self, lot: LotSettings, tender: Tender, award: FleetAward) -> None:
+        self._lot, self._terms, self.award = lot, tender.terms, award
+        self._playbook = tender.playbook(award)
+        self._curtailing = award.generation_mw < tender.offer.generation_mw - 1e-6
+        self.scheduled_mw = award.meter_mw[:DAY_H]
+        self.meter = Meter.new()
+        self._plans_kwh = np.empty((0, DAY_H + 1), dtype=np.float32)
+        self._planned = 0
+
+    def replan(self, bays: Bays) -> Bays:
+        """Plan afresh for the vehicles that were parked at midnight."""
+        return replace(bays, plan_row=self._add_plans(bays, 0) + np.arange(len(bays)))
+
+    def plan(self, hour: int, arrivals: Arrivals) -> Bays:
+        return Bays.taken_by(arrivals, self._add_plans(arrivals, hour % DAY_H))
+
+    def run_hour(self, hour: int, bays: Bays, generation_mw: float) -> Readings:
+        """Charge and discharge the vehicles, and read the meters."""
+        lot, now = self._lot, hour % DAY_H
+        offered_kw = bays.discharge_kw * self._terms.discharge_share
+        split = Split(replace(Stays.of(bays), discharge_kw=offered_kw), hour, bays.plugged_h(hour))
+        split.follow(self._planned_change_kwh(now, bays))
+        if self._terms.own_price_per_mwh is None:
+            split.track(-self.award.vehicles_mw[now] * KW_PER_MW, cycling=self._playbook is None)
+        net_draw_kwh = (lot.import_max_mw + generation_mw) * KW_PER_MW
+        split.keep_under(Ceilings(lot.most_active, net_draw_kwh, lot.export_max_mw * KW_PER_MW))
+
+        gained_kwh = split.gained_kwh
+        bays.gain(gained_kwh)
+        readings = self._readings(bays, split.draw_kwh, gained_kwh)
+        self._read_meter(now, bays, readings, generation_mw)
+        return readings
+
+    def count(self, hour: int, departures: Departures) -> None:
+        meter, now = self.meter, hour % DAY_H
+        meter.departures[now] = len(departures)
+        meter.drivers_short[now] = np.count_nonzero(departures.short_kwh)
+        meter.drivers_unreachable[now] = np.count_nonzero(departures.unreachable)
+        meter.short_mwh[now] = departures.short_kwh.sum() / KW_PER_MW
+
+    def _add_plans(self, stays: Stays, now: int) -> int:
+        """Append the stays' plans to today's, and return the row of the first."""
+        first, self._planned = self._planned, self._planned + len(stays)
+        if self._playbook is not None:
+            if self._planned > len(self._plans_kwh):
+                earlier_kwh = self._plans_kwh[:first]
+                self._plans_kwh = np.empty((2 * self._planned, DAY_H + 1), dtype=np.float32)
+                self._plans_kwh[:first] = earlier_kwh
+            self._plans_kwh[first : self._planned] = self._playbook.plan_kwh(stays, now)
+        return first
+
+    def _planned_change_kwh(self, now: int, bays: Bays) -> Floats:
+        """A vehicle behind its plan catches up. One ahead waits, rather than discharge to return."""
+        if self._playbook is None:
+            return np.zeros(len(bays))
+        before_kwh = self._plans_kwh[:, now][bays.plan_row]
+        after_kwh = self._plans_kwh[:, now + 1][bays.plan_row]
+        change_kwh = np.maximum(after_kwh - bays.energy_kwh, np.minimum(after_kwh - before_kwh, 0))
+        return np.asarray(change_kwh * (np.abs(change_kwh) > NEGLIGIBLE_KWH))
+
+    def _readings(self, bays: Bays, draw_kwh: Floats, gained_kwh: Floats) -> Readings:
+        active = np.flatnonzero(draw_kwh != 0)
+        draw_kwh, gained_kwh = draw_kwh[active], gained_kwh[active]
+        discharged_kwh = np.maximum(-draw_kwh, 0.0)
+        # Drivers pay only for the charge that they keep: the losses of V2G are the lot's.
+        kept_mwh = gained_kwh / bays.efficiency[active] / KW_PER_MW
+        return Readings(
+            vehicle=bays.vehicle[active],
+            charged_kwh=np.maximum(draw_kwh, 0.0),
+            discharged_kwh=discharged_kwh,
+            gained_kwh=gained_kwh,
+            bill=kept_mwh * self._lot.retail_per_mwh,
+            pay=discharged_kwh * (self._lot.v2g_pay_per_mwh / KW_PER_MW),
+        )
+
+    def _read_meter(self, now: int, bays: Bays, readings: Readings, available_mw: float) -> None:
+        meter = self.meter
+        meter.charge_mw[now] = readings.charged_kwh.sum() / KW_PER_MW
+        meter.discharge_mw[now] = readings.discharged_kwh.sum() / KW_PER_MW
+        meter.bills[now] = readings.bill.sum()
+        meter.parked[now] = len(bays)
+        meter.soc[now] = bays.energy_kwh.sum() / bays.capacity_kwh.sum() if len(bays) else np.nan
+        # All own generation is used, unless the ISO asked for less or the connection is full.
+        export_mw = self.scheduled_mw[now] if self._curtailing[now] else self._lot.export_max_mw
+        room_mw = export_mw + meter.charge_mw[now] - meter.discharge_mw[now]
+        meter.generation_mw[now] = min(max(room_mw, 0.0), available_mw)
+        meter.curtailed_mw[now] = available_mw - meter.generation_mw[now]

@@ -1,0 +1,129 @@
+"""One hour's split of a lot's award among its vehicles. Here a draw is positive when charging."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.stays import Stays
+from optimizer import Floats, Ints
+
+LAXITY_CLASSES = 48
+
+
+@dataclass(frozen=True)
+class Ceilings:
+    """What the lot may do this hour, in kWh at the meter. Any may be infinite."""
+
+    active_vehicles: float
+    net_draw_kwh: float
+    net_export_kwh: float
+
+
+class Split:
+    """Each vehicle's draw, kept within what its battery, charger and departure allow."""
+
+    def __init__(self, stays: Stays, hour: int, plugged_h: Floats) -> None:
+        self._stays, self._plugged_h = stays, plugged_h
+        self._left_h = np.maximum(stays.depart_h - (hour + 1), 0.0)
+        self._gain_kw, loss_kw = stays.gain_kw, stays.loss_kw
+        self._need_kwh = stays.target_kwh - stays.energy_kwh
+        # Bounds on the battery's change, such that the target can still be met exactly.
+        fall_kwh = -loss_kw * plugged_h
+        most = np.minimum(stays.capacity_kwh - stays.energy_kwh, self._gain_kw * plugged_h)
+        most = np.maximum(np.minimum(most, self._need_kwh + loss_kw * self._left_h), fall_kwh)
+        least = np.maximum(stays.floor_kwh - stays.energy_kwh, fall_kwh)
+        least = np.minimum(np.maximum(least, self._need_kwh - self._gain_kw * self._left_h), most)
+        self._least_kwh, self._most_kwh = self._at_meter(least), self._at_meter(most)
+        self.draw_kwh = np.zeros(len(stays))
+
+    def follow(self, change_kwh: Floats) -> None:
+        """Change each battery by as nearly this much as its driver's need allows."""
+        self.draw_kwh = self._within_bounds(self._at_meter(change_kwh))
+
+    def track(self, award_kwh: float, *, cycling: bool) -> None:
+        """Bring the total to the award as far as drivers' needs allow, the most urgent first.
+
+        Only with `cycling` is a battery filled past its target, or emptied, beyond its plan.
+        """
+        if award_kwh > self.draw_kwh.sum():
+            needed_kwh = self._within_bounds(np.maximum(self._need_kwh, 0) / self._stays.efficiency)
+            self._move_total_to(award_kwh, np.maximum(needed_kwh, self.draw_kwh))
+            if cycling:
+                self._move_total_to(award_kwh, self._most_kwh)
+        else:
+            self._move_total_to(award_kwh, self._least_charge_kwh())
+            if cycling or award_kwh < 0:
+                self._move_total_to(award_kwh, self._least_kwh)
+
+    def keep_under(self, ceilings: Ceilings) -> None:
+        """The connection and the cap on active vehicles come even before drivers' needs."""
+        if np.isfinite(ceilings.active_vehicles):
+            wants_charge = (self._need_kwh + self._stays.discharge_kw) > 0
+            charge_kw = self._stays.charge_kw * wants_charge
+            self._cut_charge(ceilings.active_vehicles * self._mean_kwh(charge_kw))
+            self._cut_discharge(ceilings.active_vehicles * self._mean_kwh(self._stays.discharge_kw))
+        if self.draw_kwh.sum() > ceilings.net_draw_kwh:
+            self._cut_charge(ceilings.net_draw_kwh + self.discharged_kwh.sum())
+        if -self.draw_kwh.sum() > ceilings.net_export_kwh:
+            self._cut_discharge(ceilings.net_export_kwh + self.charged_kwh.sum())
+
+    @property
+    def charged_kwh(self) -> Floats:
+        return np.maximum(self.draw_kwh, 0.0)
+
+    @property
+    def discharged_kwh(self) -> Floats:
+        return np.maximum(-self.draw_kwh, 0.0)
+
+    @property
+    def gained_kwh(self) -> Floats:
+        efficiency = self._stays.efficiency
+        return np.minimum(self.draw_kwh * efficiency, self.draw_kwh / efficiency)
+
+    def _cut_charge(self, allowed_kwh: float) -> None:
+        excess_kwh = self.charged_kwh.sum() - allowed_kwh
+        if excess_kwh > 0:
+            self._move_total_to(self.draw_kwh.sum() - excess_kwh, self._least_charge_kwh())
+        # If even the deadlines need more, everyone is short in proportion.
+        if (charged_kwh := self.charged_kwh.sum()) > allowed_kwh:
+            self.draw_kwh[self.draw_kwh > 0] *= allowed_kwh / charged_kwh
+
+    def _cut_discharge(self, allowed_kwh: float) -> None:
+        if (discharged_kwh := self.discharged_kwh.sum()) > allowed_kwh:
+            self.draw_kwh[self.draw_kwh < 0] *= allowed_kwh / discharged_kwh
+
+    def _least_charge_kwh(self) -> Floats:
+        """The draws with all charging that can wait put off."""
+        return np.maximum(np.minimum(self.draw_kwh, 0.0), self._least_kwh)
+
+    def _move_total_to(self, total_kwh: float, bound_kwh: Floats) -> None:
+        """Move draws toward their bounds: up by least laxity first, down by most."""
+        change_kwh = total_kwh - self.draw_kwh.sum()
+        if abs(change_kwh) < 1e-9:
+            return
+        room_kwh = bound_kwh - self.draw_kwh
+        rows = np.flatnonzero(room_kwh * change_kwh > 0)
+        room_kwh = room_kwh[rows]
+        turn = self._laxity_class(rows)
+        if change_kwh < 0:
+            turn = LAXITY_CLASSES - 1 - turn
+        class_room_kwh = np.abs(np.bincount(turn, room_kwh, LAXITY_CLASSES))
+        left_kwh = abs(change_kwh) - (np.cumsum(class_room_kwh) - class_room_kwh)
+        used = np.clip(left_kwh, 0, class_room_kwh) / np.maximum(class_room_kwh, 1e-300)
+        self.draw_kwh[rows] += used[turn] * room_kwh
+
+    def _laxity_class(self, rows: Ints) -> Ints:
+        """The whole hours that each vehicle can spare and still meet its target."""
+        charging_h = self._need_kwh[rows] / np.maximum(self._gain_kw[rows], 1e-9)
+        spare_h = self._left_h[rows] + 1 - charging_h
+        return np.clip(spare_h, 0, LAXITY_CLASSES - 1).astype(np.int64)
+
+    def _mean_kwh(self, power_kw: Floats) -> float:
+        return float((power_kw * self._plugged_h).sum()) / max(int(np.count_nonzero(power_kw)), 1)
+
+    def _within_bounds(self, draw_kwh: Floats) -> Floats:
+        return np.minimum(np.maximum(draw_kwh, self._least_kwh), self._most_kwh)
+
+    def _at_meter(self, change_kwh: Floats) -> Floats:
+        efficiency = self._stays.efficiency
+        return np.maximum(change_kwh / efficiency, change_kwh * efficiency)

@@ -1,0 +1,88 @@
+"""One day's offer, from the stays that a lot expects."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from agents.lots.catalogue import Catalogue
+from agents.lots.cohorts import merge_alike
+from agents.lots.limits import derive_limits
+from agents.lots.playbook import Playbook
+from agents.lots.terms import LotSettings, Terms
+from agents.stays import Stays
+from optimizer import FleetAward, FleetOffer, Floats, Pool, plan_lot
+
+# Profiles are worked out in single precision, so one at full power may pass its limit by this much.
+LIMIT_TOLERANCE = 1e-6
+
+
+class Tender:
+    """The lot offers a load forecast, summed bounds, or profiles that its vehicles can follow."""
+
+    def __init__(
+        self,
+        lot: LotSettings,
+        terms: Terms,
+        stays: Stays,
+        generation_mw: Floats,
+        last_price_per_mwh: Floats | None,
+    ) -> None:
+        self.terms = terms
+        cohorts = merge_alike(terms.in_horizon(stays))
+        self.catalogue = Catalogue(cohorts, terms)
+        self.steady_mw = self.catalogue.total_mw(self.catalogue.steady)
+        self.limits = derive_limits(cohorts, self.steady_mw, generation_mw, lot, terms)
+        self._own_playbook: Playbook | None = None
+        bare = FleetOffer(
+            name=lot.name,
+            fixed_mw=np.zeros(terms.horizon_h),
+            vehicles_min_mw=-self.limits.charge.most_mw * (1 + LIMIT_TOLERANCE),
+            vehicles_max_mw=self.limits.discharge.most_mw * (1 + LIMIT_TOLERANCE),
+            meter_min_mw=-lot.import_max_mw,
+            meter_max_mw=lot.export_max_mw,
+            generation_mw=generation_mw,
+        )
+        if terms.own_price_per_mwh is not None:
+            self.offer = self._load_forecast(bare, terms.own_price_per_mwh)
+        elif lot.summed_offer:
+            self.offer = replace(bare, pool=self._pool())
+        else:
+            self.offer = self._profiles(bare, last_price_per_mwh)
+
+    def playbook(self, award: FleetAward) -> Playbook | None:
+        """How the vehicles can follow the award. Summed bounds do not say."""
+        if self.offer.pool is not None:
+            return None
+        return self._own_playbook or self.catalogue.playbook(award.weights)
+
+    def _load_forecast(self, bare: FleetOffer, price_per_mwh: Floats) -> FleetOffer:
+        replies = self.catalogue.reply(price_per_mwh)
+        power_mw = self.catalogue.total_mw(replies)
+        weights = np.repeat([0.0, 1.0], len(replies))
+        if np.any((power_mw < bare.vehicles_min_mw) | (power_mw > bare.vehicles_max_mw)):
+            own = plan_lot(
+                replace(bare, profiles=tuple(self.catalogue.profiles)),
+                price_per_mwh,
+                lambda prices: {bare.name: self.catalogue.reply(prices[bare.name])},
+            )
+            power_mw, weights = own.vehicles_mw, own.weights
+        self._own_playbook = self.catalogue.playbook(weights)
+        return replace(bare, fixed_mw=power_mw)
+
+    def _pool(self) -> Pool:
+        limits, margin = self.limits, self.terms.margin_share
+        steady_mwh = -np.cumsum(self.steady_mw) * self.terms.efficiency
+        steady_mwh = np.clip(steady_mwh, limits.least_gain_mwh, limits.most_gain_mwh)
+        return Pool(
+            charge_max_mw=limits.charge.most_mw,
+            discharge_max_mw=limits.discharge.most_mw,
+            least_gain_mwh=(1 - margin) * limits.least_gain_mwh + margin * steady_mwh,
+            most_gain_mwh=(1 - margin) * limits.most_gain_mwh + margin * steady_mwh,
+            efficiency=self.terms.efficiency,
+            price_per_mwh=self.terms.price_per_mwh,
+        )
+
+    def _profiles(self, bare: FleetOffer, last_price_per_mwh: Floats | None) -> FleetOffer:
+        if last_price_per_mwh is not None:
+            self.catalogue.reply(last_price_per_mwh)
+        return replace(bare, profiles=tuple(self.catalogue.profiles))

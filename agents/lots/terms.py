@@ -1,0 +1,76 @@
+"""A lot's fixed settings, and the terms on which it works for one day."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.days import DAY_H
+from agents.lots.reply import Signals
+from agents.stays import Stays
+from optimizer import Floats, Ints
+
+GROUP_H = 12
+
+
+@dataclass(frozen=True)
+class LotSettings:
+    name: str
+    strategy: str
+    summed_offer: bool
+    learn_margin: bool
+    import_max_mw: float
+    export_max_mw: float
+    most_active: float
+    """The cap on vehicles that charge, or discharge, in an hour. This and both limits may be inf."""
+    efficiency: float
+    """The mean over its vehicles."""
+    tariff_per_mwh: Floats
+    retail_per_mwh: float
+    v2g_pay_per_mwh: float
+    wear_per_mwh: float
+    deviation_penalty_per_mwh: float
+
+
+@dataclass(frozen=True)
+class Terms:
+    day: int
+    horizon_h: int
+    efficiency: float
+    price_per_mwh: float
+    discharge_share: float
+    """Of each charger's rating."""
+    withheld_share: float
+    margin_share: float
+    """The share of each vehicle's plan that stays at steady charging, whatever the prices."""
+    own_price_per_mwh: Floats | None
+
+    def signals(self, price_per_mwh: Floats) -> Signals:
+        return Signals.of(price_per_mwh, self.efficiency, self.price_per_mwh)
+
+    def in_horizon(self, stays: Stays) -> Stays:
+        """The stays in hours since midnight, cut to the horizon and to today's discharge."""
+        midnight_h = self.day * DAY_H
+        arrive_h = np.maximum(stays.arrive_h - midnight_h, 0.0)
+        depart_h = stays.depart_h - midnight_h
+        cut_h = np.minimum(depart_h, self.horizon_h)
+        target_kwh = stays.target_kwh
+        if self.own_price_per_mwh is None:
+            # A stay that outlasts the horizon takes its fair share of energy within it.
+            beyond = (depart_h - cut_h) / (depart_h - arrive_h)
+            target_kwh = target_kwh - beyond * (target_kwh - stays.energy_kwh)
+        return replace(
+            Stays.of(stays),
+            arrive_h=arrive_h,
+            depart_h=cut_h,
+            target_kwh=target_kwh,
+            discharge_kw=stays.discharge_kw * self.discharge_share,
+        )
+
+    @property
+    def groups(self) -> int:
+        return -(-self.horizon_h // GROUP_H)
+
+    def group(self, stays: Stays) -> Ints:
+        """Stays that end far apart hardly compete for the same hours, so each group of them gets
+        its own mix of profiles, and the ISO needs far fewer rounds."""
+        return (np.ceil(stays.depart_h - 1e-6).astype(np.int64) - 1).clip(0) // GROUP_H

@@ -1,0 +1,78 @@
+"""What vehicles and lots tell each other. Each table has one row for each stay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.columns import Columns
+from optimizer import Bools, Floats, Ints
+
+KW_PER_MW = 1000.0
+
+
+@dataclass(frozen=True)
+class Stays(Columns):
+    """What drivers tell a lot. Powers are at the meter; energies are in the battery."""
+
+    vehicle: Ints
+    arrive_h: Floats
+    depart_h: Floats
+    energy_kwh: Floats
+    """On arrival, or now for a vehicle that is parked."""
+    target_kwh: Floats
+    """What the driver is to leave with."""
+    floor_kwh: Floats
+    capacity_kwh: Floats
+    charge_kw: Floats
+    discharge_kw: Floats
+    """Zero for a driver who takes no part in V2G."""
+    efficiency: Floats
+
+    @property
+    def gain_kw(self) -> Floats:
+        """The fastest that each battery fills."""
+        return self.charge_kw * self.efficiency
+
+    @property
+    def loss_kw(self) -> Floats:
+        """The fastest that each battery empties."""
+        return self.discharge_kw / self.efficiency
+
+    def parked_h(self, hours: Ints) -> Floats:
+        """The part of each of `hours` that each vehicle is due to be parked, as [hour, stay]."""
+        starts = hours[:, None]
+        overlap_h = np.minimum(self.depart_h, starts + 1) - np.maximum(self.arrive_h, starts)
+        return np.asarray(np.maximum(overlap_h, 0.0))
+
+
+@dataclass(frozen=True)
+class Arrivals(Stays):
+    """Vehicles as they plug in. Planning takes plain `Stays`, so it cannot see `unplug_h`."""
+
+    unplug_h: Floats
+    """When the driver really leaves."""
+    gained_kwh: Floats
+    """Since plugging in."""
+
+
+@dataclass(frozen=True)
+class Readings(Columns):
+    """One hour's meter readings and money, for the vehicles that charged or discharged."""
+
+    vehicle: Ints
+    charged_kwh: Floats
+    discharged_kwh: Floats
+    gained_kwh: Floats
+    """The change in the battery, after losses."""
+    bill: Floats
+    pay: Floats
+
+
+@dataclass(frozen=True)
+class Departures(Columns):
+    vehicle: Ints
+    gained_kwh: Floats
+    """Over the whole stay."""
+    short_kwh: Floats
+    unreachable: Bools
+    """Left short, but even full power for the whole stay would not have met the target."""

@@ -1,0 +1,1 @@
+"""The vehicles and their drivers."""

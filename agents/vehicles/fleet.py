@@ -1,0 +1,199 @@
+"""All the vehicles, as one Mesa agent over NumPy columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import mesa
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.columns import Arrays
+from agents.days import DAY_H, Days
+from agents.rules import RuleError, restore_memory, save_memory
+from agents.stays import KW_PER_MW, Arrivals, Departures, Readings, Stays
+from agents.streams import Streams
+from agents.vehicles.drivers import Behaviour, Choices, DriverDay, DriverSettings
+from agents.vehicles.residents import Residents
+from agents.vehicles.state import VehicleState
+from agents.vehicles.surprises import Surprises
+from agents.vehicles.traits import VehicleMix, draw_traits
+from agents.vehicles.trips import Diary, Places, Travel
+from agents.vehicles.visitors import Replay, Resample, Visitors
+from optimizer import Floats, Ints
+
+
+@dataclass(frozen=True)
+class FleetSettings:
+    residents: int
+    mix: VehicleMix
+    travel: Travel
+    places: Places
+    logs: Mapping[int, Replay | Resample]
+    """By lot number."""
+    surprises: Surprises
+    drivers: DriverSettings
+    v2g_pay_per_mwh: tuple[float, ...]
+    """What each lot advertises."""
+
+
+@dataclass(frozen=True)
+class FleetDay:
+    """The drivers' side of one day."""
+
+    bills: float
+    pay: float
+    trip_unserved_mwh: float
+    v2g_share: float
+
+
+class Fleet(mesa.Agent[Any]):
+    """Generated vehicles take the first rows, then each log's."""
+
+    yesterday: FleetDay
+
+    def __init__(
+        self,
+        model: mesa.Model[Any, Any],
+        settings: FleetSettings,
+        behaviour: Behaviour,
+        days: Days,
+        streams: Streams,
+    ) -> None:
+        super().__init__(model)
+        self.settings, self.behaviour = settings, behaviour
+        self._days, self._streams = days, streams
+        counts = [settings.residents, *(log.vehicles for log in settings.logs.values())]
+        self.traits = draw_traits(settings.mix, sum(counts), streams)
+        drivers, surprises = settings.drivers, settings.surprises
+        self.state = VehicleState.new(self.traits, drivers.v2g_share, drivers.v2g_floor_soc)
+
+        size = self.traits.capacity_kwh[: settings.residents] / settings.mix.battery_kwh.mean
+        diary = Diary(settings.travel, settings.places, size, surprises, days, streams)
+        self._residents = Residents(diary, self.traits, self.state, len(settings.v2g_pay_per_mwh))
+        self._visitors = [
+            Visitors(log, lot, int(first_row), self.traits, self.state, surprises, streams)
+            for (lot, log), first_row in zip(settings.logs.items(), np.cumsum(counts), strict=False)
+        ]
+        main_lot = np.concatenate(
+            [self._residents.main_lot(), np.repeat(list(settings.logs), counts[1:])]
+        ).astype(np.int64)
+        # The last entry serves those who have no lot.
+        self._posted_pay_per_mwh = np.array([*settings.v2g_pay_per_mwh, 0.0])[main_lot]
+        self._visits_by_hour: dict[int, list[Arrivals]] = {}
+        self._at_midnight: dict[str, NDArray[Any]] = {}
+
+    def members(self) -> Ints:
+        """How many vehicles use each lot."""
+        members = self._residents.members()
+        for lot, log in self.settings.logs.items():
+            members[lot] = log.vehicles
+        return members
+
+    def start(self) -> list[Arrivals]:
+        """For each lot, the vehicles that are parked there at hour 0."""
+        parked = self._residents.start()
+        for visitors in self._visitors:
+            parked[visitors.lot] = visitors.start()
+        self.state.initial_kwh[:] = self.state.energy_kwh
+        return parked
+
+    def book(self, day: int, parked: Sequence[Stays]) -> list[Stays]:
+        """Begin a day: for each lot, the stays that drivers expect to begin within the horizon."""
+        totals = ("discharged_kwh", "trip_unserved_kwh", "bills", "pay", "times_short")
+        self._at_midnight = {name: getattr(self.state, name).copy() for name in totals}
+        self._residents.begin_day(day)
+        self._visits_by_hour = {each.lot: each.arrivals_by_hour(day) for each in self._visitors}
+
+        until_h = day * DAY_H + self._days.horizon_h
+        bookings = self._residents.bookings(day, until_h, self._leaving_kwh(day, parked))
+        for visitors in self._visitors:
+            bookings[visitors.lot] = visitors.bookings(day, until_h)
+        return bookings
+
+    def arrive(self, hour: int) -> list[Arrivals]:
+        """For each lot, the vehicles that plug in during this hour."""
+        arrivals = self._residents.arrive(hour)
+        for lot, by_hour in self._visits_by_hour.items():
+            arrivals[lot] = by_hour[hour % DAY_H]
+        return arrivals
+
+    def record(self, readings: Readings) -> None:
+        # A logged vehicle can have two stays in one hour, which `+=` would count once.
+        np.add.at(self.state.energy_kwh, readings.vehicle, readings.gained_kwh)
+        np.add.at(self.state.charged_kwh, readings.vehicle, readings.charged_kwh)
+        np.add.at(self.state.discharged_kwh, readings.vehicle, readings.discharged_kwh)
+        np.add.at(self.state.bills, readings.vehicle, readings.bill)
+        np.add.at(self.state.pay, readings.vehicle, readings.pay)
+
+    def depart(self, departures: Departures) -> None:
+        let_down = (departures.short_kwh > 0) & ~departures.unreachable
+        np.add.at(self.state.times_short, departures.vehicle[let_down], 1)
+        visitors = departures.take(departures.vehicle >= self.settings.residents)
+        np.subtract.at(self.state.energy_kwh, visitors.vehicle, visitors.gained_kwh)
+        np.add.at(self.state.driven_kwh, visitors.vehicle, visitors.gained_kwh)
+
+    def close_day(self, day: int) -> None:
+        """Let the drivers react to the day."""
+        today = {name: getattr(self.state, name) - then for name, then in self._at_midnight.items()}
+        self._adopt(self.behaviour.review(self._experience(day, today)))
+        # A run that is never interrupted must remember exactly what a resumed one would.
+        restore_memory(self.behaviour, save_memory(self.behaviour))
+        self.yesterday = FleetDay(
+            bills=float(today["bills"].sum()),
+            pay=float(today["pay"].sum()),
+            trip_unserved_mwh=float(today["trip_unserved_kwh"].sum()) / KW_PER_MW,
+            v2g_share=float(self.state.v2g.sum()) / max(len(self.state), 1),
+        )
+
+    def save(self) -> Arrays:
+        return vars(self.state) | {"memory": np.array(save_memory(self.behaviour))}
+
+    def restore(self, saved: Arrays) -> None:
+        for name, column in vars(self.state).items():
+            column[:] = saved[name]
+        restore_memory(self.behaviour, str(saved["memory"]))
+
+    def _leaving_kwh(self, day: int, parked: Sequence[Stays]) -> Floats:
+        """What each driver expects to set out with."""
+        leaving_kwh = self.state.energy_kwh.copy()
+        for stays in parked:
+            most_kwh = stays.energy_kwh + stays.gain_kw * (stays.depart_h - day * DAY_H)
+            leaving_kwh[stays.vehicle] = np.minimum(stays.target_kwh, most_kwh)
+        return leaving_kwh
+
+    def _experience(self, day: int, today: Arrays) -> DriverDay:
+        discharged_kwh = today["discharged_kwh"]
+        pay_per_mwh = self._posted_pay_per_mwh.copy()
+        # Below a watt-hour the ratio would be rounding error.
+        earning = discharged_kwh > 1e-3
+        np.divide(today["pay"] * KW_PER_MW, discharged_kwh, out=pay_per_mwh, where=earning)
+        return DriverDay(
+            day=day,
+            settings=self.settings.drivers,
+            rng=self._streams("drivers", day),
+            v2g=_read_only(self.state.v2g),
+            floor_soc=_read_only(self.state.floor_soc),
+            target_soc=_read_only(self.traits.target_soc),
+            reluctance=_read_only(self.traits.reluctance),
+            pay_per_mwh=pay_per_mwh,
+            discharged_kwh=discharged_kwh,
+            left_short=today["times_short"] > 0,
+        )
+
+    def _adopt(self, choices: Choices) -> None:
+        name, shape = type(self.behaviour).__name__, (len(self.state),)
+        if not isinstance(choices, Choices):
+            raise RuleError(f"{name}.review must return Choices, not {type(choices).__name__}")
+        if np.shape(choices.v2g) != shape or np.shape(choices.floor_soc) != shape:
+            raise RuleError(f"{name}.review must return one v2g and floor_soc for each vehicle")
+        floor_soc = np.asarray(choices.floor_soc)
+        if not np.all((floor_soc >= 0) & (floor_soc <= 1)):
+            raise RuleError(f"{name}.review returned a floor_soc outside 0 to 1")
+        self.state.v2g[:], self.state.floor_soc[:] = choices.v2g, floor_soc
+
+
+def _read_only[T: np.generic](column: NDArray[T]) -> NDArray[T]:
+    view = column.view()
+    view.flags.writeable = False
+    return view

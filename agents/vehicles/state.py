@@ -1,0 +1,44 @@
+"""All that changes about each vehicle."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from agents.columns import Columns
+from agents.vehicles.traits import Traits
+from optimizer import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class VehicleState(Columns):
+    """Batteries, choices and totals since hour 0. The arrays are updated in place.
+
+    energy = initial + efficiency × charged − discharged / efficiency − driven
+    """
+
+    energy_kwh: Floats
+    initial_kwh: Floats
+    v2g: Bools
+    floor_soc: Floats
+    charged_kwh: Floats
+    discharged_kwh: Floats
+    driven_kwh: Floats
+    trip_unserved_kwh: Floats
+    """Driving that the battery could not supply."""
+    bills: Floats
+    pay: Floats
+    times_short: Ints
+    """Departures below a target that could have been met."""
+
+    @classmethod
+    def new(cls, traits: Traits, v2g_share: float, floor_soc: float) -> Self:
+        columns = {name: np.zeros(len(traits)) for name in cls.__dataclass_fields__}
+        return cls(
+            **columns  # type: ignore[arg-type]
+            | {
+                "v2g": traits.reluctance < v2g_share,
+                "floor_soc": np.full(len(traits), floor_soc, dtype=np.float64),
+                "times_short": np.zeros(len(traits), dtype=np.int64),
+            }
+        )

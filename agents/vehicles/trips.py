@@ -1,0 +1,191 @@
+"""Generated travel: each day, home → work → errand → home, with either stop optional."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from agents.columns import Columns
+from agents.days import DAY_H, Days
+from agents.streams import Streams
+from agents.vehicles.surprises import Surprises
+from optimizer import Bools, Floats, Ints
+
+UNPLUGGED = -1
+DRIVE_H = 1
+LATEST_COMMUTE_H = 14
+LATEST_ERRAND_H = 19
+LAST_DRIVE_H = 22
+ERRAND_LEAVE_H, ERRAND_SPREAD_H, EARLIEST_ERRAND_H = 12.0, 3.0, 6
+LONGEST_ERRAND_H = 3
+WEEKEND_DISTANCE_FACTOR = 2.0
+
+
+@dataclass(frozen=True)
+class Travel:
+    kwh_per_km: float
+    commute_share: float
+    commute_km: float
+    leave_home_h: float
+    work_h: float
+    weekday_errand_share: float
+    weekend_errand_share: float
+    errand_km: float
+    spread_h: float
+    workplace_access: float
+    public_access: float
+
+
+@dataclass(frozen=True)
+class Places:
+    """For each kind of stop, the weight of each lot by its number."""
+
+    residential: dict[int, float]
+    workplace: dict[int, float]
+    public: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Stops(Columns):
+    """A drive and the stop that follows it, in whole hours: as told, and as it really goes."""
+
+    vehicle: Ints
+    trip_kwh: Floats
+    lot: Ints
+    arrive_h: Ints
+    depart_h: Ints
+    true_lot: Ints
+    true_arrive_h: Ints
+    true_depart_h: Ints
+
+
+@dataclass(frozen=True)
+class _Outing:
+    """Each vehicle's day before any clock time but the first is worked out."""
+
+    commutes: Bools
+    runs_errand: Bools
+    leave_h: Ints
+    """Someone who stays at home still wants the car ready by this hour."""
+
+
+class Diary:
+    """The stops of any day, drawn from the seed alone."""
+
+    def __init__(
+        self,
+        travel: Travel,
+        places: Places,
+        relative_size: Floats,
+        surprises: Surprises,
+        days: Days,
+        streams: Streams,
+    ) -> None:
+        self._travel, self._surprises = travel, surprises
+        self._days, self._streams = days, streams
+        self.vehicles = len(relative_size)
+        # People who drive further own larger batteries.
+        self._kwh_per_km = travel.kwh_per_km * relative_size
+        self._commuter = self._uniform("commuter") < travel.commute_share
+        distance = 2 * streams("commute").beta(2, 2, self.vehicles)
+        self._commute_kwh = distance * travel.commute_km * self._kwh_per_km
+        self.home_lot = self._assign("home", places.residential, 1.0)
+        work_lot = self._assign("work", places.workplace, travel.workplace_access)
+        self.work_lot = np.where(self._commuter, work_lot, UNPLUGGED)
+        self.public_lot = self._assign("public", places.public, travel.public_access)
+        # Each day is read again as today after it was read as tomorrow.
+        self.stops = lru_cache(maxsize=2)(self._draw_stops)
+        self._outing = lru_cache(maxsize=2)(self._draw_outing)
+
+    def _draw_stops(self, day: int) -> tuple[Stops, Stops, Stops]:
+        """The day's stops at work, on errands and at home. All begin before midnight."""
+        outing, travel = self._outing(day), self._travel
+        at_work_h = outing.leave_h + DRIVE_H
+        work_h = np.maximum(self._whole_hours("work", day, travel.work_h, travel.spread_h), 1)
+        off_work_h = np.minimum(at_work_h + work_h, LAST_DRIVE_H)
+
+        errand_leave_h = np.where(outing.commutes, off_work_h, outing.leave_h)
+        errand = outing.runs_errand & (errand_leave_h <= LATEST_ERRAND_H)
+        at_errand_h = errand_leave_h + DRIVE_H
+        errand_h = 1 + (self._uniform("errand time", day) * LONGEST_ERRAND_H).astype(np.int64)
+        off_errand_h = np.minimum(at_errand_h + errand_h, LAST_DRIVE_H)
+        errand_kwh = 2 * self._uniform("errand distance", day) * self._errand_km(day)
+        errand_kwh *= self._kwh_per_km
+
+        drives = errand | outing.commutes
+        at_home_h = np.where(errand, off_errand_h, errand_leave_h) + DRIVE_H * drives
+        off_home_h = DAY_H + self._outing(day + 1).leave_h
+        home_kwh = self._commute_kwh * outing.commutes + errand_kwh * errand
+        everyone = np.ones(self.vehicles, dtype=np.bool_)
+
+        work = (outing.commutes, self._commute_kwh, self.work_lot, at_work_h, off_work_h)
+        public = (errand, errand_kwh, self.public_lot, at_errand_h, off_errand_h)
+        home = (everyone, home_kwh, self.home_lot, at_home_h, off_home_h)
+        return (
+            self._stop("work", day, *work),
+            self._stop("errand", day, *public),
+            self._stop("home", day, *home),
+        )
+
+    def _draw_outing(self, day: int) -> _Outing:
+        travel, weekend = self._travel, self._days.is_weekend(day)
+        commutes = self._commuter & (not weekend)
+        errand_share = travel.weekend_errand_share if weekend else travel.weekday_errand_share
+        runs_errand = self._uniform("errand", day) < errand_share
+        for_errand = runs_errand & ~commutes
+        mean_h = np.where(for_errand, ERRAND_LEAVE_H, travel.leave_home_h) - self._days.shift_h(day)
+        spread_h = np.where(for_errand, ERRAND_SPREAD_H, travel.spread_h)
+        leave_h = np.clip(
+            self._whole_hours("leave", day, mean_h, spread_h),
+            np.where(for_errand, EARLIEST_ERRAND_H, 1),
+            np.where(for_errand, LATEST_ERRAND_H, LATEST_COMMUTE_H),
+        )
+        return _Outing(commutes, runs_errand, leave_h)
+
+    def _stop(
+        self,
+        name: str,
+        day: int,
+        made: Bools,
+        trip_kwh: Floats,
+        lot: Ints,
+        arrive_h: Ints,
+        depart_h: Ints,
+    ) -> Stops:
+        vehicle = np.flatnonzero(made)
+        lot, arrive_h, depart_h = lot[vehicle], arrive_h[vehicle], depart_h[vehicle]
+        rng = self._streams(f"{name} surprises", day)
+        late_h, early_h, absent = self._surprises.draw(rng, len(vehicle))
+        true_arrive_h = np.minimum(arrive_h + late_h, np.minimum(depart_h, DAY_H) - 1)
+        true_depart_h = np.maximum(depart_h - early_h, true_arrive_h + 1)
+        midnight_h = day * DAY_H
+        return Stops(
+            vehicle=vehicle,
+            trip_kwh=trip_kwh[vehicle],
+            lot=lot,
+            arrive_h=midnight_h + arrive_h,
+            depart_h=midnight_h + depart_h,
+            true_lot=np.where(absent, UNPLUGGED, lot),
+            true_arrive_h=midnight_h + true_arrive_h,
+            true_depart_h=midnight_h + true_depart_h,
+        )
+
+    def _errand_km(self, day: int) -> float:
+        return self._travel.errand_km * (
+            WEEKEND_DISTANCE_FACTOR if self._days.is_weekend(day) else 1
+        )
+
+    def _assign(self, name: str, weights: dict[int, float], access: float) -> Ints:
+        """A lot for each vehicle, by weight; `UNPLUGGED` for those without access."""
+        edges = access * np.cumsum(list(weights.values())) / (sum(weights.values()) or 1.0)
+        lots = np.array([*weights, UNPLUGGED])
+        return lots[np.searchsorted(edges, self._uniform(f"{name} lot"), side="right")]
+
+    def _uniform(self, name: str, day: int = 0) -> Floats:
+        return self._streams(name, day).random(self.vehicles)
+
+    def _whole_hours(
+        self, name: str, day: int, mean_h: Floats | float, spread_h: Floats | float
+    ) -> Ints:
+        noise = self._streams(f"{name} hours", day).standard_normal(self.vehicles)
+        return np.rint(mean_h + spread_h * noise).astype(np.int64)

@@ -1,0 +1,90 @@
+"""From a study's plant to the optimizer's."""
+
+import numpy as np
+
+import optimizer
+from configs import Inputs, Study
+from configs.schema import system
+from optimizer import CountOffer, Counts, Problem, Renewable
+
+
+def fixed_problem(inputs: Inputs) -> Problem:
+    """The study's one horizon, with fixed offers and hard balances."""
+    study, series = inputs.study, inputs.series
+    power_demand_mw = series["demand.power_mw"].actual
+    return Problem(
+        power_demand_mw=power_demand_mw,
+        heat_demand_mw=series["demand.heat_mw"].actual,
+        reserve_mw=study.demand.reserve_fraction * power_demand_mw,
+        units=units(study),
+        renewables=tuple(
+            Renewable(each.name, series[f"renewable.{each.name}.available_mw"].actual)
+            for each in study.renewable
+        ),
+        heat_stores=heat_stores(study),
+        count_offers=count_offers(inputs),
+        carbon_price_per_t=study.market.carbon_price_per_t,
+    )
+
+
+def units(study: Study) -> tuple[optimizer.Unit, ...]:
+    return (
+        *(_unit(each, ((each.p_min_mw, 0.0), (each.p_max_mw, 0.0))) for each in study.thermal),
+        *(_unit(each, each.region) for each in study.chp),
+        *(_unit(each, ((0.0, each.h_min_mw), (0.0, each.h_max_mw))) for each in study.boiler),
+    )
+
+
+def fast_units(study: Study) -> frozenset[str]:
+    return frozenset(
+        unit.name
+        for unit in (*study.thermal, *study.chp, *study.boiler)
+        if (unit.min_up_h <= 1 if unit.fast_start is None else unit.fast_start)
+    )
+
+
+def heat_stores(study: Study) -> tuple[optimizer.HeatStore, ...]:
+    return tuple(
+        optimizer.HeatStore(**store.model_dump(), final_mwh=store.initial_mwh)
+        for store in study.heat_store
+    )
+
+
+def count_offers(inputs: Inputs) -> tuple[CountOffer, ...]:
+    def counts(offer: system.Offer, direction: str) -> Counts | None:
+        stated: system.Counts | None = getattr(offer, direction)
+        if stated is None:
+            return None
+        key = f"offer.{offer.name}.{direction}"
+        least, most = (inputs.series[f"{key}.{limit}"].actual for limit in ("min", "max"))
+        return Counts(np.ceil(least).astype(np.int64), most.astype(np.int64), stated.total)
+
+    return tuple(
+        CountOffer(
+            name=offer.name,
+            vehicle_kw=offer.vehicle_kw,
+            price_per_mwh=offer.price_per_mwh,
+            charge=counts(offer, "charge"),
+            discharge=counts(offer, "discharge"),
+        )
+        for offer in inputs.study.offer
+    )
+
+
+def _unit(unit: system.Unit, region: tuple[tuple[float, float], ...]) -> optimizer.Unit:
+    makes_power = isinstance(unit, system.PowerUnit)
+    return optimizer.Unit(
+        name=unit.name,
+        region=region,
+        cost=optimizer.Cost(**unit.cost.model_dump()),
+        must_run=unit.must_run,
+        min_up_h=max(unit.min_up_h, 1),
+        min_down_h=max(unit.min_down_h, 1),
+        startup_cost=unit.startup_cost,
+        shutdown_cost=unit.shutdown_cost,
+        cold_start=unit.cold_start and optimizer.ColdStart(**unit.cold_start.model_dump()),
+        co2_t_per_mwh=unit.co2_t_per_mwh,
+        co2_t_per_mwh_heat=unit.co2_t_per_mwh_heat,
+        initial_h=unit.initial_h,
+        **(unit.model_dump(include={"ramp_mw_per_h", "initial_mw"}) if makes_power else {}),
+    )

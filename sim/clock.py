@@ -1,0 +1,94 @@
+"""One day's flow, as SimPy processes. Each has its minute in the hour, which fixes their order.
+
+    :00  at midnight, drivers book their stays and the lots offer
+    :05  at midnight, the ISO clears the day, posting prices to which the lots reply
+    :10  drives end, and vehicles plug in
+    :20  each lot splits its award among its vehicles
+    :30  the ISO re-dispatches for what the lots, demand and weather really did
+    :40  the hour is recorded
+    :50  vehicles leave
+    :55  in the last hour, lots settle, drivers react, and the ISO closes the day
+
+The minutes only order events: energy is always counted over the whole hour.
+"""
+
+from collections.abc import Callable, Generator
+from functools import partial
+
+import simpy
+
+from agents.days import DAY_H
+from agents.lots.aggregator import Aggregator
+from sim.world import World
+
+HOUR = 60
+DAY = DAY_H * HOUR
+
+
+class Clock:
+    def __init__(self, world: World, first_day: int) -> None:
+        self._world = world
+        self._env = simpy.Environment(initial_time=first_day * DAY)
+        self._every(DAY, 0, self._offer)
+        self._every(DAY, 5, self._clear)
+        self._every(HOUR, 10, self._arrive)
+        for lot in world.lots:
+            self._every(HOUR, 20, partial(self._operate, lot))
+        self._every(HOUR, 30, self._balance)
+        self._every(HOUR, 40, world.recorder.record_hour)
+        self._every(HOUR, 50, self._depart)
+        self._every(DAY, DAY - 5, self._close)
+
+    def run_day(self) -> None:
+        self._env.run(until=self._env.now + DAY)
+
+    def _every(self, period: int, minute: int, act: Callable[[int], None]) -> None:
+        """Start a process that calls `act` with the number of each day or hour."""
+
+        def process() -> Generator[simpy.Event]:
+            yield self._env.timeout(minute)
+            while True:
+                act(int(self._env.now) // period)
+                yield self._env.timeout(period)
+
+        self._env.process(process())
+
+    def _offer(self, day: int) -> None:
+        world = self._world
+        bookings = world.fleet.book(day, [lot.bays for lot in world.lots])
+        for lot, stays in zip(world.lots, bookings, strict=True):
+            lot.offer(day, stays, world.weather.generation_forecast_mw(lot.name, day))
+
+    def _clear(self, day: int) -> None:
+        world, lots = self._world, {lot.name: lot for lot in self._world.lots}
+        solution = world.iso.clear(
+            world.weather.forecast(day),
+            [lot.tender.offer for lot in world.lots],
+            world.fixed_offers.for_day(day),
+            lambda prices: {name: lots[name].reply(price) for name, price in prices.items()},
+        )
+        for lot, award in zip(world.lots, solution.schedule.fleet_awards, strict=True):
+            lot.accept(award)
+
+    def _arrive(self, hour: int) -> None:
+        for lot, arrivals in zip(self._world.lots, self._world.fleet.arrive(hour), strict=True):
+            lot.admit(hour, arrivals)
+
+    def _operate(self, lot: Aggregator, hour: int) -> None:
+        readings = lot.operate(hour, self._world.weather.generation_mw(lot.name, hour))
+        self._world.fleet.record(readings)
+
+    def _balance(self, hour: int) -> None:
+        world = self._world
+        delivered_mw = sum(lot.operation.meter.delivered_mw[hour % DAY_H] for lot in world.lots)
+        world.iso.balance(hour, world.weather.actual(hour), float(delivered_mw))
+
+    def _depart(self, hour: int) -> None:
+        for lot in self._world.lots:
+            self._world.fleet.depart(lot.release(hour))
+
+    def _close(self, day: int) -> None:
+        world = self._world
+        outturn = world.iso.close_day()
+        world.lots.do("settle", world.iso.day_ahead.power_price[:DAY_H], outturn.power_price)
+        world.fleet.close_day(day)

@@ -1,0 +1,38 @@
+"""A study's `[[offer]]`s in a run, where each total holds day by day."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.days import DAY_H
+from optimizer import CountOffer, Counts
+
+
+@dataclass(frozen=True)
+class FixedOffers:
+    offers: tuple[CountOffer, ...]
+    """With limits for every hour of the run."""
+    horizon_h: int
+
+    def for_day(self, day: int) -> list[CountOffer]:
+        """Each offer for the day itself, in order; then each again for the look-ahead."""
+        today = [self._part(offer, day, 0, DAY_H) for offer in self.offers]
+        ahead = [self._part(offer, day, DAY_H, self.horizon_h) for offer in self.offers]
+        return today + [replace(offer, name=f"{offer.name} (look-ahead)") for offer in ahead]
+
+    def _part(self, offer: CountOffer, day: int, start_h: int, end_h: int) -> CountOffer:
+        hours = np.arange(self.horizon_h)
+        inside = (start_h <= hours) & (hours < end_h)
+
+        def part(counts: Counts | None) -> Counts | None:
+            if counts is None:
+                return None
+            least, most = (
+                limit[day * DAY_H + hours] * inside for limit in (counts.least, counts.most)
+            )
+            if counts.total is None or start_h == 0:
+                return Counts(least, most, counts.total)
+            share = round(counts.total * (end_h - start_h) / DAY_H)
+            return Counts(least, most, int(np.clip(share, least.sum(), most.sum())))
+
+        return replace(offer, charge=part(offer.charge), discharge=part(offer.discharge))

@@ -1,0 +1,57 @@
+"""One horizon from fixed offers, with no agents."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from configs import Inputs
+from optimizer import Problem, Solution, solve
+from sim.assemble import fixed_problem
+from sim.tables.schedule import (
+    convergence_table,
+    count_lot_columns,
+    lots_table,
+    schedule_figures,
+    system_columns,
+    units_table,
+)
+
+type Outcome = tuple[dict[str, pd.DataFrame], dict[str, Any]]
+
+
+def solve_horizon(inputs: Inputs, gap: float, time_limit_s: float | None) -> Outcome:
+    problem = fixed_problem(inputs)
+    tables, summary = horizon_results(problem, solve(problem, gap=gap, time_limit_s=time_limit_s))
+    summary["warnings"] += inputs.warnings
+    if inputs.study.fleet.vehicles or any(lot.log for lot in inputs.study.lot):
+        summary["warnings"].append("`solve` has no agents: [fleet] and [[lot]] were left out.")
+    return tables, summary
+
+
+def horizon_results(problem: Problem, solution: Solution) -> Outcome:
+    schedule, hours = solution.schedule, np.arange(problem.hours)
+    awards = zip(problem.count_offers, schedule.count_awards, strict=True)
+    lots = lots_table(
+        {offer.name: count_lot_columns(offer, award, problem.hours) for offer, award in awards},
+        hours,
+    )
+    tables = {
+        "units": units_table(problem, schedule),
+        "lots": lots,
+        "system": pd.DataFrame({"hour": hours, **system_columns(problem, schedule, solution)}),
+        "convergence": convergence_table(solution),
+    }
+    lots_mw = np.bincount(lots["hour"], lots["delivered_mw"], problem.hours)
+    unproved = f"The schedule is not proved optimal: its gap is {solution.gap:.3%}."
+    return tables, {
+        "status": solution.status,
+        "total_cost": solution.cost,
+        "lower_bound": solution.lower_bound,
+        "gap": solution.gap,
+        "solve_seconds": solution.seconds,
+        "hours": problem.hours,
+        **schedule_figures(problem, schedule),
+        "peak_load_mw": float((problem.power_demand_mw - lots_mw).max()),
+        "warnings": [] if solution.status == "optimal" else [unproved],
+    }

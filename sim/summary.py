@@ -1,0 +1,99 @@
+"""A run's headline figures, and all that a reader should be warned of."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from configs import Inputs
+
+ADDED_UP = (
+    *("startups", "curtailed_mwh", "emissions_t", "unserved_power_mwh", "unserved_heat_mwh"),
+    *("spilled_power_mwh", "spilled_heat_mwh", "reserve_shortfall_mwh", "charged_mwh"),
+    *("discharged_mwh", "scheduled_mwh", "missed_mwh", "aggregator_profit", "departures"),
+    *("drivers_short", "drivers_unreachable", "short_mwh", "trip_unserved_mwh"),
+)
+ENERGY_WARNINGS = {
+    "unserved_power_mwh": "of power demand went unserved",
+    "unserved_heat_mwh": "of heat demand went unserved",
+    "spilled_power_mwh": "of power had to be spilled",
+    "spilled_heat_mwh": "of heat had to be spilled",
+    "reserve_shortfall_mwh": "of reserve was missing from the day-ahead plans",
+    "trip_unserved_mwh": "of driving was beyond what the batteries held",
+}
+NEGLIGIBLE_MWH = 1e-6
+
+
+def summarise_run(inputs: Inputs, days: pd.DataFrame) -> dict[str, Any]:
+    first, last = days.iloc[0], days.iloc[-1]
+    unproved = days["status"][days["status"] != "optimal"]
+    costs = {
+        "total_cost": float(days["total_cost"].sum()),
+        "shortage_cost": float(days["shortage_cost"].sum()),
+        "stored_energy_value": _stored_energy_value(days, inputs.study.fleet.efficiency.mean),
+    }
+    summary = {
+        "status": unproved.iloc[0] if len(unproved) else "optimal",
+        "days": len(days),
+        "vehicles": int(last["vehicles"]),
+        **costs,
+        "comparable_cost": sum(costs.values()),
+        "solver_gap_cost": float((days["planned_cost"] - days["lower_bound"]).clip(lower=0).sum()),
+        "worst_gap": float(days["gap"].max()),
+        "peak_load_mw": float(days["peak_load_mw"].max()),
+        **{name: days[name].to_numpy().sum().item() for name in ADDED_UP},
+        "battery_start_mwh": float(first["battery_start_mwh"]),
+        "battery_end_mwh": float(last["battery_end_mwh"]),
+        "store_start_mwh": float(first["store_start_mwh"]),
+        "store_end_mwh": float(last["store_end_mwh"]),
+        "v2g_share": float(last["v2g_share"]),
+    }
+    warnings = [*_outcome_warnings(summary, len(unproved)), *_study_warnings(inputs, summary)]
+    return summary | {"warnings": warnings}
+
+
+def _stored_energy_value(days: pd.DataFrame, efficiency: float) -> float:
+    """What it would cost to put back what the run took from batteries, stores and drivers.
+
+    The price is the mean of the daily medians, which a few hours of scarcity do not move.
+    """
+
+    def drained_mwh(store: str) -> float:
+        return float(days[f"{store}_start_mwh"].iloc[0] - days[f"{store}_end_mwh"].iloc[-1])
+
+    power_mwh = (drained_mwh("battery") + days["forgone_mwh"].sum()) / efficiency
+    return float(
+        power_mwh * days["median_power_price"].mean()
+        + drained_mwh("store") * days["median_heat_price"].mean()
+    )
+
+
+def _outcome_warnings(summary: dict[str, Any], unproved_days: int) -> Iterator[str]:
+    if unproved_days:
+        yield (
+            f"On {unproved_days} of {summary['days']} days a schedule was not proved optimal; "
+            f"the worst day-ahead gap is {summary['worst_gap']:.3%}."
+        )
+    for name, what in ENERGY_WARNINGS.items():
+        if (energy_mwh := summary[name]) > NEGLIGIBLE_MWH:
+            yield f"{_energy(energy_mwh)} {what}."
+    if summary["drivers_short"]:
+        yield (
+            f"{summary['drivers_short']:,} of {summary['departures']:,} departures were short of "
+            f"their target, by {_energy(summary['short_mwh'])} in all; for "
+            f"{summary['drivers_unreachable']:,} of them no charging could have met it."
+        )
+
+
+def _study_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
+    study = inputs.study
+    if summary["vehicles"] < study.fleet.vehicles:
+        yield "fleet.vehicles was not used: no lot hosts generated or resampled vehicles."
+    traced = study.run.trace_vehicles
+    if not isinstance(traced, int) and (absent := [v for v in traced if v >= summary["vehicles"]]):
+        yield f"run.trace_vehicles names vehicles that the fleet does not have: {absent}."
+    yield from inputs.warnings
+
+
+def _energy(energy_mwh: float) -> str:
+    return f"{energy_mwh:,.1f} MWh" if energy_mwh >= 1 else f"{energy_mwh * 1000:.3f} kWh"

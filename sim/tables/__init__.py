@@ -1,0 +1,1 @@
+"""Results as tidy tables. docs/results.md describes every column."""

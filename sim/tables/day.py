@@ -1,0 +1,145 @@
+"""One simulated day's rows of every table."""
+
+import numpy as np
+import pandas as pd
+
+from agents.days import DAY_H
+from agents.iso.operator import ISO
+from agents.lots.aggregator import Aggregator
+from optimizer import Ints
+from sim.tables.money import accounts_table, payments_table
+from sim.tables.schedule import (
+    LotColumns,
+    convergence_table,
+    count_lot_columns,
+    lots_table,
+    schedule_figures,
+    system_columns,
+    unit_decisions,
+    units_table,
+)
+from sim.world import World
+
+AGENT_LOT_COLUMNS = ("generation_mw", "curtailed_mw", "parked", "soc", "soc_min", "soc_max")
+MISSES = ("unserved_power", "unserved_heat", "spilled_power", "spilled_heat")
+ACCOUNT_TOTALS = ("scheduled_mwh", "missed_mwh", "short_mwh")
+ACCOUNT_COUNTS = ("departures", "drivers_short", "drivers_unreachable")
+
+
+def day_tables(world: World, day: int) -> dict[str, pd.DataFrame]:
+    hours = day * DAY_H + np.arange(DAY_H)
+    accounts = accounts_table(world, day)
+    tables = {
+        "units": _units(world.iso, hours),
+        "lots": _lots(world, hours),
+        "system": _system(world.iso, hours),
+        "convergence": convergence_table(world.iso.day_ahead, day),
+        "accounts": accounts,
+        "payments": payments_table(world, accounts, day),
+        **world.recorder.tables(),
+    }
+    figures = _solver_figures(world.iso) | _plant_figures(world.iso, tables)
+    return tables | {
+        "days": pd.DataFrame([{"day": day, **figures, **_fleet_figures(world, tables)}])
+    }
+
+
+def _units(iso: ISO, hours: Ints) -> pd.DataFrame:
+    planned = unit_decisions(iso.day_ahead.schedule, DAY_H)
+    units = units_table(iso.outturn.problem, iso.outturn.schedule, int(hours[0]))
+    return units.assign(**{f"planned_{name}": column for name, column in planned.items()})
+
+
+def _lots(world: World, hours: Ints) -> pd.DataFrame:
+    today = world.iso.problem.count_offers[: len(world.fixed_offers.offers)]
+    awards = zip(today, world.iso.day_ahead.schedule.count_awards, strict=False)
+    lots = {lot.name: _agent_lot_columns(lot) for lot in world.lots}
+    lots |= {offer.name: count_lot_columns(offer, award, DAY_H) for offer, award in awards}
+    return lots_table(lots, hours, AGENT_LOT_COLUMNS)
+
+
+def _agent_lot_columns(lot: Aggregator) -> LotColumns:
+    limits, award, meter = lot.tender.limits, lot.operation.award, lot.operation.meter
+    planned = {
+        "n_charge": limits.charge.vehicles(-award.vehicles_mw),
+        "n_discharge": limits.discharge.vehicles(award.vehicles_mw),
+        "n_charge_max": limits.charge.most_vehicles,
+        "n_discharge_max": limits.discharge.most_vehicles,
+        "scheduled_mw": award.meter_mw,
+        "charge_max_mw": limits.charge.most_mw,
+        "discharge_max_mw": limits.discharge.most_mw,
+        "soc_min": limits.soc_min,
+        "soc_max": limits.soc_max,
+    }
+    # The true cost of discharge is wear; a mark-up only moves money between the parties.
+    cost = meter.discharge_mw * lot.settings.wear_per_mwh
+    measured = vars(meter) | {"delivered_mw": meter.delivered_mw, "cost": cost}
+    return {name: column[:DAY_H] for name, column in (planned | measured).items()}
+
+
+def _system(iso: ISO, hours: Ints) -> pd.DataFrame:
+    outturn = iso.outturn
+    return pd.DataFrame(
+        {
+            "hour": hours,
+            **system_columns(outturn.problem, outturn.schedule, iso.day_ahead),
+            "power_demand_mw": outturn.power_demand_mw,
+            "real_time_power_price": outturn.power_price,
+            "real_time_heat_price": outturn.heat_price,
+            "power_forecast_mw": iso.problem.power_demand_mw[:DAY_H],
+            "heat_forecast_mw": iso.problem.heat_demand_mw[:DAY_H],
+            "planned_reserve_shortfall_mw": iso.day_ahead.schedule.reserve_shortfall_mw[:DAY_H],
+        }
+    )
+
+
+def _solver_figures(iso: ISO) -> dict[str, object]:
+    plan, replans = iso.day_ahead, iso.real_time.replans
+    unproved = [each.status for each in (plan, *replans) if each.status != "optimal"]
+    return {
+        "status": unproved[0] if unproved else "optimal",
+        "planned_cost": plan.cost,
+        "lower_bound": plan.lower_bound,
+        "gap": plan.gap,
+        "replans": len(replans),
+    }
+
+
+def _plant_figures(iso: ISO, tables: dict[str, pd.DataFrame]) -> dict[str, object]:
+    outturn, system, lots = iso.outturn, tables["system"], tables["lots"]
+    missed_mwh = {miss: float(system[f"{miss}_mw"].sum()) for miss in MISSES}
+    figures = schedule_figures(outturn.problem, outturn.schedule)
+    figures["curtailed_mwh"] += float(lots["curtailed_mw"].sum())
+    return {
+        "total_cost": float(tables["units"]["cost"].sum() + lots["cost"].sum()),
+        "shortage_cost": sum(
+            getattr(iso.rules.penalties, miss) * mwh for miss, mwh in missed_mwh.items()
+        ),
+        "peak_load_mw": float(outturn.problem.power_demand_mw.max()),
+        **figures,
+        **{f"{miss}_mwh": mwh for miss, mwh in missed_mwh.items()},
+        "reserve_shortfall_mwh": float(system["planned_reserve_shortfall_mw"].sum()),
+        "median_power_price": float(system["power_price"].median()),
+        "median_heat_price": float(system["heat_price"].median()),
+        "store_start_mwh": sum((store.initial_mwh for store in iso.problem.heat_stores), 0.0),
+        "store_end_mwh": sum((store.initial_mwh for store in iso.stores), 0.0),
+    }
+
+
+def _fleet_figures(world: World, tables: dict[str, pd.DataFrame]) -> dict[str, object]:
+    accounts, lots, fleet = tables["accounts"], tables["lots"], world.fleet
+    # A generated vehicle that is left short carries the lack in its battery. A logged one cannot.
+    logged_short_mwh = float(accounts["short_mwh"].iloc[list(fleet.settings.logs)].sum())
+    return {
+        "vehicles": len(fleet.state),
+        "charged_mwh": float(lots["charge_mw"].sum()),
+        "discharged_mwh": float(lots["discharge_mw"].sum()),
+        **{name: float(accounts[name].sum()) for name in ACCOUNT_TOTALS},
+        **{name: int(accounts[name].sum()) for name in ACCOUNT_COUNTS},
+        "aggregator_profit": float(accounts["profit"].sum()),
+        "trip_unserved_mwh": fleet.yesterday.trip_unserved_mwh,
+        "forgone_mwh": fleet.yesterday.trip_unserved_mwh + logged_short_mwh,
+        "battery_start_mwh": world.recorder.stored_at_midnight_mwh,
+        "battery_end_mwh": world.recorder.stored_mwh,
+        "v2g_share": fleet.yesterday.v2g_share,
+    }

@@ -1,0 +1,64 @@
+"""The agents of one run, and what surrounds them."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import mesa
+
+from agents.days import DAY_H, Days
+from agents.iso.operator import ISO
+from agents.lots.aggregator import Aggregator
+from agents.lots.strategies import STRATEGIES, Strategy
+from agents.streams import Streams
+from agents.vehicles.drivers import BEHAVIOURS, Behaviour
+from agents.vehicles.fleet import Fleet
+from configs import Inputs
+from sim import assemble, casting
+from sim.fixed_offers import FixedOffers
+from sim.plugins import make_rule
+from sim.tables.vehicles import VehicleRecorder
+from sim.weather import Weather
+
+
+@dataclass(frozen=True)
+class World:
+    fleet: Fleet
+    lots: mesa.agentset.AgentSet[Aggregator]
+    iso: ISO
+    weather: Weather
+    fixed_offers: FixedOffers
+    recorder: VehicleRecorder
+
+    @classmethod
+    def build(cls, model: mesa.Model[Any, Any], inputs: Inputs) -> Self:
+        study, calendar = inputs.study, inputs.calendar
+        days = Days(DAY_H + study.run.lookahead_h, calendar.first_weekday, calendar.clock_shift_h)
+        streams = Streams(study.run.seed)
+        behaviour = make_rule(study.fleet.drivers.behaviour, Behaviour, BEHAVIOURS, inputs.plugins)
+        fleet = Fleet(
+            model, casting.fleet_settings(inputs, days, streams), behaviour, days, streams
+        )
+        lots = [
+            Aggregator(
+                model,
+                casting.lot_settings(study, lot, int(members)),
+                make_rule(lot.strategy, Strategy, STRATEGIES, inputs.plugins),
+                parked,
+                days,
+                streams,
+            )
+            for lot, members, parked in zip(study.lot, fleet.members(), fleet.start(), strict=True)
+        ]
+        return cls(
+            fleet=fleet,
+            lots=mesa.agentset.AgentSet(lots, random=model.random),
+            iso=ISO(
+                model,
+                assemble.units(study),
+                assemble.heat_stores(study),
+                casting.market_rules(study),
+            ),
+            weather=Weather(inputs, streams),
+            fixed_offers=FixedOffers(assemble.count_offers(inputs), days.horizon_h),
+            recorder=VehicleRecorder(fleet, lots, study.run.trace_vehicles),
+        )
