@@ -17,6 +17,11 @@ class Penalties:
     spilled_heat: float
     reserve_shortfall: float
 
+    @property
+    def store_shortfall(self) -> float:
+        """Per MWh that a store ends below its final level: never worth leaving a customer cold."""
+        return self.unserved_heat / 2
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -39,3 +44,10 @@ class Problem:
     @property
     def hours(self) -> int:
         return len(self.power_demand_mw)
+
+    @property
+    def relief_price(self) -> float:
+        """Per MWh of a lot's relief: far above anything that a MWh can be worth to the system."""
+        if self.penalties is None:
+            return 1e5
+        return 10 * (self.penalties.unserved_power + self.penalties.reserve_shortfall)

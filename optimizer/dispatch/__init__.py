@@ -1,0 +1,1 @@
+"""The economic dispatch of hours that stand alone, once the running convex pieces are known."""

@@ -1,0 +1,70 @@
+"""PuLP's HiGHS solver, tuned, and made to heed Ctrl-C."""
+
+import threading
+from typing import Any
+
+import highspy
+import pulp
+
+TUNED_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+BRIEF_LP_NONZEROS = 50_000
+"""An LP up to this size ends too soon for anyone to wait on it."""
+
+
+class Highs(pulp.HiGHS):
+    """Leaves the solution in HiGHS, from where it is read as arrays."""
+
+    def __init__(self) -> None:
+        super().__init__(msg=False, **TUNED_OPTIONS)
+        self.start: dict[int, float] = {}
+
+    def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
+        highs: Any = lp.solverModel
+        if self.start:
+            highs.setSolution(len(self.start), list(self.start), list(self.start.values()))
+        if lp.isMIP() or highs.getNumNz() > BRIEF_LP_NONZEROS:
+            _run_in_thread(highs)
+        else:
+            highs.run()
+
+    def findSolutionValues(self, lp: pulp.LpProblem, result: Any = None) -> tuple[Any, bool]:
+        # PuLP's own reading visits every row in Python, which takes longer than a warm re-solve.
+        return pulp.LpSolveStatus.Undefined, False
+
+    def buildStats(self, *_: Any, **__: Any) -> Any:
+        return None
+
+
+def _run_in_thread(highs: highspy.Highs) -> None:
+    """Python handles a signal only between its own instructions, so the main thread just waits."""
+    cancelled, finished = threading.Event(), threading.Event()
+
+    def poll(event: Any) -> None:
+        event.interrupt(cancelled.is_set())
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            finished.set()
+
+    highs.cbMipInterrupt.subscribe(poll)
+    # HiGHS keeps a pool of workers for each calling thread. One worker is the same everywhere.
+    highs.setOptionValue("threads", 1)
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while not finished.wait(0.1):
+            pass
+    except BaseException:
+        cancelled.set()
+        finished.wait(1.0)
+        raise
+    highs.setOptionValue("threads", 0)
+    highs.cbMipInterrupt.unsubscribe(poll)

@@ -1,0 +1,187 @@
+"""A minimisation that is solved again and again as rows, columns and bounds change."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from optimizer.errors import NoSchedule, OptimizerError
+from optimizer.lp.highs import Highs
+from optimizer.lp.linear import Linear, Numbers
+from optimizer.system import Floats, Ints
+
+NEGLIGIBLE = 1e-9
+"""HiGHS ignores smaller coefficients."""
+Status = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Point:
+    """A solution. `point[x]` is the value of the expressions `x`."""
+
+    values: Floats
+    duals: Floats
+    """By row: the objective's rise per unit of the right-hand side. Zero after a MILP."""
+    objective: float
+    bound: float
+
+    def __getitem__(self, expression: Linear) -> Floats:
+        terms = expression.weights * self.values[expression.columns]
+        return np.asarray(terms.sum(axis=-1) + expression.constant)
+
+
+class Model:
+    def __init__(self, name: str) -> None:
+        self._problem = pulp.LpProblem(name)
+        self._solver = Highs()
+        self._problem.objective = pulp.LpAffineExpression.empty()
+        # Column 0 stands in for every fixed variable, with weight zero.
+        self._variables = [self._problem.add_column("unused", 0, 0, obj=1.0)]
+        self._rows: list[pulp.LpConstraint] = []
+        self._integer: set[int] = set()
+        self._fixed_cost = 0.0
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self._rows), len(self._variables)
+
+    def variables(self, name: str, least: Numbers, most: Numbers, cost: Numbers = 0.0) -> Linear:
+        """An array of variables. Those with no room to move become constants."""
+        least, most, cost = np.broadcast_arrays(least, most, cost)
+        free = least != most
+        columns = np.zeros(free.shape, dtype=np.int64)
+        columns[free] = [
+            self.column(name, *spec)
+            for spec in zip(*(a[free].tolist() for a in (least, most, cost)), strict=True)
+        ]
+        constant = np.where(free, 0.0, least)
+        self._fixed_cost += float((cost * constant).sum())
+        return Linear(columns[..., None], free[..., None].astype(float), constant)
+
+    def column(
+        self,
+        name: str,
+        least: float,
+        most: float,
+        cost: float,
+        entries: dict[int, float] | None = None,
+    ) -> int:
+        """One variable, with its coefficients in rows that exist already."""
+        index = len(self._variables)
+        variable = self._problem.add_column(
+            f"{name}_{index}",
+            None if least == -math.inf else least,
+            None if most == math.inf else most,
+            obj=cost,
+            coefficients={self._rows[row]: a for row, a in entries.items()} if entries else None,
+        )
+        self._variables.append(variable)
+        return index
+
+    def at_least(self, left: Linear, right: Linear | Numbers) -> None:
+        self._add_rows(left - right, pulp.LpConstraintGE)
+
+    def at_most(self, left: Linear, right: Linear | Numbers) -> None:
+        self._add_rows(left - right, pulp.LpConstraintLE)
+
+    def equal(self, left: Linear, right: Linear | Numbers) -> None:
+        self._add_rows(left - right, pulp.LpConstraintEQ)
+
+    def balance(self, left: Linear, right: Linear | Numbers) -> Ints:
+        """Equations whose rows are returned, to read duals from and to add columns to."""
+        first = len(self._rows)
+        self._add_rows(left - right, pulp.LpConstraintEQ, keep_empty=True)
+        return np.arange(first, len(self._rows))
+
+    def _add_rows(self, excess: Linear, sense: int, keep_empty: bool = False) -> None:
+        constants = np.ravel(excess.constant)
+        weights = excess.weights.reshape(constants.size, excess.terms)
+        used = np.abs(weights) > NEGLIGIBLE
+        columns = excess.columns.reshape(weights.shape)[used].tolist()
+        terms = list(
+            zip((self._variables[c] for c in columns), weights[used].tolist(), strict=True)
+        )
+        spans = pairwise([0, *used.sum(axis=1).cumsum().tolist()])
+        for (first, last), constant in zip(spans, constants.tolist(), strict=True):
+            holds = abs(constant) <= NEGLIGIBLE or constant * sense > 0
+            if first < last or keep_empty or not holds:
+                row = pulp.LpAffineExpression.from_list(terms[first:last], constant)
+                row.sense = sense
+                self._rows.append(self._problem.addConstraint(row))
+
+    def bounds(self, columns: Ints) -> tuple[Floats, Floats]:
+        variables = [self._variables[column] for column in columns.tolist()]
+        return np.array([v.lowBound for v in variables]), np.array([v.upBound for v in variables])
+
+    def set_bounds(self, columns: Ints, least: Numbers, most: Numbers) -> None:
+        arrays = np.broadcast_arrays(columns, least, most)
+        for column, low, high in zip(*(array.tolist() for array in arrays), strict=True):
+            self._variables[column].bounds(low, high)
+
+    def solve(self) -> Point | None:
+        """The optimum with no variable integer, or None if there is no solution."""
+        self._make_integer(set())
+        return self._run({"time_limit": math.inf})
+
+    def solve_integer(
+        self,
+        integer: Ints,
+        *,
+        gap: float,
+        time_limit_s: float = math.inf,
+        start: Point | None = None,
+        **options: Any,
+    ) -> Point | None:
+        """A solution within `gap` $ of the optimum, or the best one at the time limit."""
+        if not integer.size:
+            return self.solve()
+        self._make_integer(set(integer.tolist()))
+        limits = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": max(time_limit_s, 0.0)}
+        return self._run(limits | options, start)
+
+    def _make_integer(self, columns: set[int]) -> None:
+        for column in sorted(columns ^ self._integer):
+            self._variables[column].cat = "Integer" if column in columns else "Continuous"
+        self._integer = columns
+
+    def _run(self, options: dict[str, Any], start: Point | None = None) -> Point | None:
+        self._solver.optionsDict.update(options)
+        # Only the integers are handed over: new cuts have moved the rest, and HiGHS refits it.
+        known = sorted(c for c in self._integer if c < len(start.values)) if start else []
+        self._solver.start = {column: round(start.values[column]) for column in known if start}
+        self._problem.resolve(self._solver)
+        if self._status() not in (Status.kOptimal, Status.kTimeLimit):
+            # A stale basis or presolve can mislead HiGHS. Believe only a plain second attempt.
+            self._solver.optionsDict["presolve"] = "off"
+            self._problem.solve(self._solver)
+            self._solver.optionsDict["presolve"] = "choose"
+        return self._read()
+
+    def _status(self) -> Any:
+        highs: Any = self._problem.solverModel
+        return highs.getModelStatus()
+
+    def _read(self) -> Point | None:
+        highs: Any = self._problem.solverModel
+        status, info = self._status(), highs.getInfo()
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return None
+        if status not in (Status.kOptimal, Status.kTimeLimit):
+            raise OptimizerError(f"HiGHS gave up on the {self._problem.name} model: {status.name}")
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible and (
+            status == Status.kTimeLimit
+        ):
+            raise NoSchedule("the time limit came before any schedule was found")
+        solution = highs.getSolution()
+        objective = info.objective_function_value
+        bound = info.mip_dual_bound if self._integer else objective
+        return Point(
+            np.array(solution.col_value),
+            np.array(solution.row_dual),
+            objective + self._fixed_cost,
+            bound + self._fixed_cost,
+        )

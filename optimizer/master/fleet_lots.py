@@ -1,0 +1,135 @@
+"""Lots of real vehicles, as a mix of profiles that they can follow (Dantzig–Wolfe) or a pool."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer.errors import InvalidProblem
+from optimizer.lp import Linear, Model, Point
+from optimizer.offers import FleetOffer, Pool, Profile
+from optimizer.schedule import FleetAward
+from optimizer.system import Floats, Ints
+
+TRACE_MW = 1e-7
+
+
+class FleetLot:
+    """The constraints in `FleetOffer`'s docstring. Profiles join as columns."""
+
+    def __init__(self, model: Model, offer: FleetOffer, relief_price: float) -> None:
+        self._model, self.offer = model, offer
+        self._profiles: list[Profile] = []
+        self._columns: list[int] = []
+        """By profile. A repeated profile has column 0, whose value is always zero."""
+        self._known: set[tuple[int, float, bytes]] = set()
+
+        self.vehicles = model.variables("vehicles", offer.vehicles_min_mw, offer.vehicles_max_mw)
+        self._generation = model.variables("generation", 0, offer.generation_mw)
+        self.relief = model.variables("relief", np.zeros(len(offer.fixed_mw)), np.inf, relief_price)
+        self.pool = PooledBattery(model, offer.pool) if offer.pool else None
+        self.meter = self.vehicles + self._generation
+        self._add_meter_limits()
+
+        pooled = self.pool.discharge - self.pool.charge if self.pool else 0.0
+        self._power_rows = model.balance(self.vehicles - self.relief - pooled, offer.fixed_mw)
+        groups = sorted({profile.group for profile in offer.profiles})
+        mix_rows = model.balance(Linear.of(np.zeros(len(groups))), 1.0)
+        self._mix_row = dict(zip(groups, mix_rows.tolist(), strict=True))
+        self.add_profiles(offer.profiles)
+
+    def _add_meter_limits(self) -> None:
+        offer = self.offer
+        if (tight := offer.vehicles_min_mw < offer.meter_min_mw).any():
+            self._model.at_least(self.meter[tight], offer.meter_min_mw)
+        if (tight := offer.vehicles_max_mw + offer.generation_mw > offer.meter_max_mw).any():
+            self._model.at_most(self.meter[tight], offer.meter_max_mw)
+
+    def add_profiles(self, profiles: Sequence[Profile]) -> int:
+        """Put profiles on offer. Returns how many of them are new."""
+        known = len(self._known)
+        for profile in profiles:
+            self._check(profile)
+            key = (profile.group, profile.cost, profile.power_mw.tobytes())
+            self._profiles.append(profile)
+            self._columns.append(0 if key in self._known else self._add_column(profile))
+            self._known.add(key)
+        return len(self._known) - known
+
+    def _check(self, profile: Profile) -> None:
+        finite = np.isfinite(profile.power_mw.sum() + profile.cost)
+        if profile.power_mw.shape != self._power_rows.shape or not finite:
+            raise InvalidProblem(f"lot {self.offer.name}: a profile needs a finite value an hour")
+        if profile.group not in self._mix_row:
+            raise InvalidProblem(f"lot {self.offer.name}: group {profile.group} is not on offer")
+
+    def _add_column(self, profile: Profile) -> int:
+        (hours,) = np.nonzero(profile.power_mw)
+        rows, power = self._power_rows[hours].tolist(), (-profile.power_mw[hours]).tolist()
+        entries = dict(zip(rows, power, strict=True)) | {self._mix_row[profile.group]: 1.0}
+        return self._model.column("weight", 0.0, np.inf, profile.cost, entries)
+
+    def price(self, point: Point) -> Floats:
+        """What one more MW from the vehicles is worth in each hour, in $/MWh."""
+        return -point.duals[self._power_rows] + 0.0
+
+    def gain(self, point: Point, profiles: Sequence[Profile]) -> float:
+        """The most that these profiles could save at `point`: each group's best reduced cost."""
+        price = self.price(point)
+        gains = dict.fromkeys(self._mix_row, 0.0)
+        for profile in profiles:
+            worth = (price * profile.power_mw).sum() + point.duals[self._mix_row[profile.group]]
+            gains[profile.group] = max(gains[profile.group], worth - profile.cost)
+        return sum(gains.values())
+
+    def award(self, point: Point) -> FleetAward:
+        weights = self._weights(point)
+        zeros = np.zeros(len(self.offer.fixed_mw))
+        charge, discharge = self.pool.flows(point) if self.pool else (zeros, zeros)
+        relief = np.where(point[self.relief] > TRACE_MW, point[self.relief], 0.0)
+        vehicles = self.offer.fixed_mw + discharge - charge + relief
+        for index in np.flatnonzero(weights):
+            vehicles = vehicles + weights[index] * self._profiles[index].power_mw
+        generation = point[self._generation].clip(0.0, self.offer.generation_mw)
+        return FleetAward(
+            tuple(self._profiles), weights, charge, discharge, relief, vehicles, generation
+        )
+
+    def _weights(self, point: Point) -> Floats:
+        columns = np.array(self._columns, dtype=np.int64)
+        # Profiles that came after the point have no weight in it.
+        weights = point.values[np.where(columns < len(point.values), columns, 0)]
+        weights[weights < 1e-12] = 0.0
+        _, group = np.unique([profile.group for profile in self._profiles], return_inverse=True)
+        return weights / np.bincount(group, weights)[group]
+
+
+class PooledBattery:
+    """gain(t) = gain(t − 1) + η × charge(t) − discharge(t) / η, within the pool's bounds."""
+
+    def __init__(self, model: Model, pool: Pool) -> None:
+        self._model, self._pool = model, pool
+        self.charge = model.variables("charge", 0, pool.charge_max_mw)
+        self.discharge = model.variables("discharge", 0, pool.discharge_max_mw, pool.price_per_mwh)
+        gain = model.variables("gain", pool.least_gain_mwh, pool.most_gain_mwh)
+        stored = self.charge * pool.efficiency - self.discharge * (1 / pool.efficiency)
+        model.equal(gain - gain.previous(0.0), stored)
+        self._two_way = np.ones(len(pool.charge_max_mw), dtype=bool)
+        self.integers: Ints = np.zeros(0, dtype=np.int64)
+
+    def flows(self, point: Point) -> tuple[Floats, Floats]:
+        return np.maximum(point[self.charge], 0.0), np.maximum(point[self.discharge], 0.0)
+
+    def forbid_burning(self, point: Point) -> bool:
+        """Give a binary direction to each hour in which `point` both charges and discharges.
+
+        That only pays when power is worthless, so the binaries are added when needed.
+        """
+        burning = (np.minimum(*self.flows(point)) > TRACE_MW) & self._two_way
+        charging = self._model.variables("charging", 0, burning.astype(float))[burning]
+        self._model.at_most(self.charge[burning], charging * self._pool.charge_max_mw[burning])
+        self._model.at_most(
+            self.discharge[burning], (1.0 - charging) * self._pool.discharge_max_mw[burning]
+        )
+        self._two_way &= ~burning
+        self.integers = np.append(self.integers, charging.variables)
+        return bool(burning.any())

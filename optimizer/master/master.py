@@ -1,0 +1,148 @@
+"""Eq. (18): commitments, convex pieces, and all that links the hours."""
+
+from dataclasses import astuple
+
+import numpy as np
+
+from optimizer.errors import Infeasible
+from optimizer.lp import Linear, Model, Point
+from optimizer.master.commitment import add_commitment
+from optimizer.master.counted_lots import CountedLot
+from optimizer.master.fleet_lots import FleetLot
+from optimizer.master.groups import group_units, ramp_can_bind
+from optimizer.master.hourly import HourlyUnits
+from optimizer.master.ramping import RampedUnits
+from optimizer.offers import FleetOffer
+from optimizer.problem import Problem
+from optimizer.system import Floats, HeatStore, Ints
+
+
+class Master:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.model = problem, Model("outer")
+        model, hours, carbon = self.model, problem.hours, problem.carbon_price_per_t
+        self.commitments = [add_commitment(model, group, hours) for group in group_units(problem)]
+        ramped = [c for c in self.commitments if ramp_can_bind(c.group.unit)]
+        hourly = [c for c in self.commitments if not ramp_can_bind(c.group.unit)]
+        self.ramped = RampedUnits(model, ramped, carbon) if ramped else None
+        self.hourly = HourlyUnits(model, hourly, carbon) if hourly else None
+        self.counted_lots = [CountedLot(model, offer, hours) for offer in problem.count_offers]
+        self.fleet_lots = [self._add_fleet_lot(offer) for offer in problem.fleet_offers]
+        self.store_shortfalls: list[Linear] = []
+        self.stores = Linear.table([self._add_store(store) for store in problem.heat_stores], hours)
+        self.available_mw = sum((r.available_mw for r in problem.renewables), np.zeros(hours))
+        self.renewable = model.variables("renewable", 0, self.available_mw)
+        self.misses = self._add_misses()
+        self.power_rows, self.heat_rows = self._add_balances()
+        if self.hourly:
+            self.hourly.seed_cuts(problem.power_demand_mw, problem.heat_demand_mw)
+
+    def _add_fleet_lot(self, offer: FleetOffer) -> FleetLot:
+        lot = FleetLot(self.model, offer, self.problem.relief_price)
+        if self.problem.penalties is None:
+            # With no unserved load to undercut it, relief could prop up the power balance.
+            self.model.at_most(lot.relief.sum(), least_relief_mwh(offer))
+        return lot
+
+    def _add_store(self, store: HeatStore) -> Linear:
+        """level(t) = level(t − 1) × (1 − loss) − heat given(t), and ends at `final_mwh` or more."""
+        model, zeros, penalties = self.model, np.zeros(self.problem.hours), self.problem.penalties
+        given = model.variables("given", zeros - store.power_mw, store.power_mw)
+        level = model.variables("level", zeros, store.capacity_mwh)
+        model.equal(level, level.previous(store.initial_mwh) * (1 - store.loss_per_h) - given)
+        most, price = (np.inf, penalties.store_shortfall) if penalties else (0.0, 0.0)
+        self.store_shortfalls.append(model.variables("unfilled", zeros[:1], most, price))
+        model.at_least(level[-1:] + self.store_shortfalls[-1], store.final_mwh)
+        return given
+
+    def _add_misses(self) -> Linear:
+        """[hour, miss], in the order of `Penalties`. All zero when the balances are hard."""
+        problem = self.problem
+        if problem.penalties is None:
+            return Linear.of(np.zeros((problem.hours, 5)))
+        most = np.full((problem.hours, 5), np.inf)
+        most[:, 1] = np.maximum(problem.heat_demand_mw, 0.0)  # Unserved heat cannot fill a store.
+        most[:, 4] = np.maximum(problem.reserve_mw, 0.0)
+        return self.model.variables("miss", 0, most, np.array(astuple(problem.penalties)))
+
+    def _add_balances(self) -> tuple[Ints, Ints]:
+        """Eqs. (7), (8), and Eq. (13) as Σ (greatest power × on − power) ≥ reserve."""
+        problem, hours = self.problem, self.problem.hours
+        power = heat = Linear.of(np.zeros(hours))
+        if self.hourly:
+            power, heat = power + self.hourly.power, heat + self.hourly.heat
+        if self.ramped:
+            power, heat = power + self.ramped.power.sum(), heat + self.ramped.heat.sum()
+        meters = [lot.meter for lot in self.counted_lots] + [lot.meter for lot in self.fleet_lots]
+        lots = Linear.table(meters, hours).sum()
+        capacities = [c.on * c.group.unit.p_max_mw for c in self.commitments]
+        headroom = Linear.table(capacities, hours).sum() - power
+        unserved_p, unserved_h, spilled_p, spilled_h, no_reserve = (
+            self.misses[:, i] for i in range(5)
+        )
+        needed = problem.reserve_mw > 0
+        self.model.at_least((headroom + no_reserve)[needed], problem.reserve_mw[needed])
+        power = power + self.renewable + lots + unserved_p - spilled_p
+        heat = heat + self.stores.sum() + unserved_h - spilled_h
+        return (
+            self.model.balance(power, problem.power_demand_mw),
+            self.model.balance(heat, problem.heat_demand_mw),
+        )
+
+    @property
+    def switches(self) -> Ints:
+        """The integer columns that say which units run."""
+        return _join([c.integers for c in self.commitments])
+
+    @property
+    def piece_choices(self) -> Ints:
+        notched = [c for c in self.commitments if len(c.regions) > 1]
+        return _join([on.variables for c in notched for on in c.on_piece])
+
+    @property
+    def vehicle_counts(self) -> Ints:
+        return _join([lot.integers for lot in self.counted_lots])
+
+    @property
+    def pool_directions(self) -> Ints:
+        return _join([lot.pool.integers for lot in self.fleet_lots if lot.pool])
+
+    @property
+    def details(self) -> Ints:
+        """The other integer columns. They seldom change which units should run."""
+        return _join([self.piece_choices, self.vehicle_counts, self.pool_directions])
+
+    def forbid_burning(self, point: Point) -> bool:
+        added = [lot.pool.forbid_burning(point) for lot in self.fleet_lots if lot.pool]
+        return any(added)
+
+    def separate(self, point: Point, tolerance: float) -> tuple[float, int]:
+        """Add the cuts that `point` violates. Returns its true cost, and how many there were."""
+        parts = [part for part in (self.hourly, self.ramped) if part]
+        found = [part.separate(point, tolerance / len(parts)) for part in parts]
+        return point.objective + sum(error for error, _ in found), sum(cuts for _, cuts in found)
+
+    def relief_cost(self, point: Point) -> float:
+        relief_mwh = sum(float(point[lot.relief].sum()) for lot in self.fleet_lots)
+        return self.problem.relief_price * relief_mwh
+
+    def penalty_cost(self, point: Point) -> float:
+        if (penalties := self.problem.penalties) is None:
+            return 0.0
+        missed: Floats = point[self.misses] * astuple(penalties)
+        unfilled_mwh = sum(float(point[short].sum()) for short in self.store_shortfalls)
+        return float(missed.sum()) + penalties.store_shortfall * unfilled_mwh
+
+
+def least_relief_mwh(offer: FleetOffer) -> float:
+    """The relief that a lot needs to keep within its own limits."""
+    model = Model("lot")
+    lot = FleetLot(model, offer, relief_price=1e6)
+    point = model.solve()
+    if point is None:
+        raise Infeasible(f"lot {offer.name}: its vehicles cannot keep within its limits")
+    return float(point[lot.relief].sum())
+
+
+def _join(columns: list[Ints]) -> Ints:
+    return np.concatenate([np.zeros(0, dtype=np.int64), *columns])

@@ -1,0 +1,68 @@
+"""Marginal costs under a final commitment.
+
+Where units sit at their limits, a balance has a whole range of duals, and a solver returns any of
+them. The one that means something is the cost of one more MW, so the demand is nudged up before
+the duals are read. In an hour that has no more to give it is nudged down, for the last MW's cost.
+"""
+
+import numpy as np
+
+from optimizer.errors import OptimizerError
+from optimizer.lp import Point
+from optimizer.master import Master
+from optimizer.system import Floats, Ints
+
+STEP_MW = 1e-3
+WILLING_TO_PAY = 1e6
+MAX_ROUNDS = 20
+
+
+def marginal_prices(master: Master, point: Point) -> tuple[Floats, Floats]:
+    """Power and heat prices in $/MWh. Leaves the master fit for nothing else."""
+    _freeze(master, point)
+    problem = master.problem
+    has_heat = problem.heat_demand_mw.any() or any(h for u in problem.units for _, h in u.region)
+    power = _nudged_duals(master, master.power_rows)
+    return power, _nudged_duals(master, master.heat_rows) if has_heat else np.zeros(problem.hours)
+
+
+def _freeze(master: Master, point: Point) -> None:
+    """Fix the commitment and the relief, and let nothing new go short: its price is no cost."""
+    model, values = master.model, point.values
+    whole = np.concatenate([master.switches, master.piece_choices, master.pool_directions])
+    whole = whole[whole < len(values)]
+    model.set_bounds(whole, values[whole].round(), values[whole].round())
+    for lot in master.fleet_lots:
+        relief = lot.relief.variables
+        model.set_bounds(relief, values[relief], values[relief])
+    for miss in (master.misses, *master.store_shortfalls):
+        unused = miss.variables[values[miss.variables] <= 1e-7]
+        model.set_bounds(unused, 0.0, np.maximum(values[unused], 0.0))
+
+
+def _nudged_duals(master: Master, rows: Ints) -> Floats:
+    model = master.model
+    # Loads that would pay anything for a step more, or less. They keep the LP feasible.
+    more, less = (
+        np.array([model.column("nudge", 0, 0, -WILLING_TO_PAY, {row: sign}) for row in rows])
+        for sign in (-1.0, 1.0)
+    )
+    refusals = np.zeros(len(rows), dtype=np.int64)
+    refined = False
+    for _ in range(MAX_ROUNDS):
+        model.set_bounds(more, 0.0, STEP_MW * (refusals == 0))
+        model.set_bounds(less, 0.0, STEP_MW * (refusals == 1))
+        point = model.solve()
+        if point is None:
+            break
+        cost, cuts = master.separate(point, 1e-6 * len(rows))
+        refused = (refusals < 2) & (np.abs(point.duals[rows]) > WILLING_TO_PAY / 2)
+        if np.isinf(cost) or refused.any():
+            refusals += refused
+            refined = False
+        elif cuts and not refined:
+            refined = True
+        else:
+            model.set_bounds(np.append(more, less), 0.0, 0.0)
+            return np.where(refusals < 2, point.duals[rows].round(6), 0.0) + 0.0
+    raise OptimizerError("the prices of the final commitment could not be found")

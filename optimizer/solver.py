@@ -1,0 +1,73 @@
+"""A problem in, a verified schedule out."""
+
+import math
+import time
+from typing import Literal
+
+from optimizer.accounting import total_cost
+from optimizer.checker import check
+from optimizer.diagnosis import explain_infeasibility
+from optimizer.errors import Infeasible, InvalidProblem, NoSchedule, OptimizerError
+from optimizer.master import Master
+from optimizer.master.reading import read_schedule
+from optimizer.offers import Replies
+from optimizer.outer_loop import OuterLoop
+from optimizer.prices import marginal_prices
+from optimizer.problem import Problem
+from optimizer.schedule import Solution
+from optimizer.validation import validate
+
+FINEST_GAP = 1e-8
+"""Rounding errors in the LPs are about this large."""
+
+
+def solve(
+    problem: Problem,
+    *,
+    gap: float = 1e-4,
+    time_limit_s: float | None = None,
+    replies: Replies | None = None,
+) -> Solution:
+    """Commit and dispatch the units by double Benders decomposition, to within a relative `gap`.
+
+    `replies` lets fleet lots answer prices with further profiles. Without a time limit, the same
+    input always gives the same output. Raises `InvalidProblem`, `Infeasible` or `NoSchedule`.
+    """
+    started = time.monotonic()
+    if not 0 <= gap < math.inf or not (time_limit_s is None or time_limit_s >= 0):
+        raise InvalidProblem("the gap and the time limit must be numbers that are not negative")
+    validate(problem)
+    gap = max(gap, FINEST_GAP)
+    deadline = math.inf if time_limit_s is None else started + time_limit_s
+    master = Master(problem)
+    loop = OuterLoop(master, gap, deadline, replies)
+    loop.run()
+    timed_out = loop.out_of_time
+    if loop.best is None:
+        if loop.infeasible:
+            raise Infeasible(explain_infeasibility(problem, deadline))
+        if timed_out:
+            raise NoSchedule("the time limit came before any schedule was found")
+        raise OptimizerError("no commitment could be dispatched within the solver's tolerances")
+
+    schedule = read_schedule(master, loop.best.point, loop.best.dispatch)
+    if violations := check(problem, schedule):
+        raise OptimizerError("the schedule failed its check: " + "; ".join(violations[:5]))
+    cost = total_cost(problem, schedule)
+    scale = max(abs(cost), 1.0)
+    if loop.lower_bound > cost + 1e-6 * scale + 1e-2:
+        raise OptimizerError(f"the bound {loop.lower_bound} is above a schedule's cost, {cost}")
+    status: Literal["optimal", "time_limit", "stalled"] = "optimal"
+    if cost - loop.lower_bound > gap * scale:
+        status = "time_limit" if timed_out else "stalled"
+    power_price, heat_price = marginal_prices(master, loop.best.point)
+    return Solution(
+        schedule=schedule,
+        status=status,
+        cost=cost,
+        lower_bound=min(loop.lower_bound, cost),
+        power_price=power_price,
+        heat_price=heat_price,
+        iterations=tuple(loop.log),
+        seconds=time.monotonic() - started,
+    )
