@@ -1,0 +1,81 @@
+"""A sweep's means, and which of their differences are findings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class Metric(NamedTuple):
+    title: str
+    unit: str
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit})"
+
+
+METRICS = {
+    "comparable_cost": Metric("Comparable cost", "$"),
+    "cost_per_vehicle": Metric("Cost per vehicle", "$"),
+    "total_cost": Metric("Operating cost", "$"),
+    "peak_load_mw": Metric("Peak load", "MW"),
+    "startups": Metric("Start-ups", "count"),
+    "curtailed_mwh": Metric("Curtailment", "MWh"),
+    "emissions_t": Metric("Emissions", "t CO₂"),
+    "unserved_power_mwh": Metric("Unserved power", "MWh"),
+    "unserved_heat_mwh": Metric("Unserved heat", "MWh"),
+    "aggregator_profit": Metric("Aggregators' profit", "$"),
+    "drivers_short": Metric("Drivers left short", "count"),
+}
+COSTS = ("comparable_cost", "cost_per_vehicle", "total_cost")
+BASELINES = {
+    "none": "in total",
+    "no_vehicles": "against no vehicles",
+    "uncontrolled": "against uncontrolled",
+}
+
+
+def judge(means: pd.DataFrame, runs: pd.DataFrame, varied: Sequence[str]) -> pd.DataFrame:
+    """`means` with `point` (its place in the grid), `gap`, `within_gap` and `covers_zero`.
+
+    `gap` is how far the solver alone could have moved a difference in cost, and NaN elsewhere.
+    """
+    table = means.assign(point=_points(means, varied))
+    per_vehicle = table["metric"] == "cost_per_vehicle"
+    # A cost per vehicle is itself counted from the run with no vehicles.
+    against = table["baseline"].mask(per_vehicle & (table["baseline"] == "none"), "no_vehicles")
+    vehicles = table["point"].map(runs["vehicles"].groupby(_points(runs, varied)).mean())
+    gap = _gaps(table).reindex(pd.MultiIndex.from_arrays([table["point"], against])).to_numpy()
+    gap = gap / vehicles.where(vehicles > 0).where(per_vehicle, 1.0)
+    gap = gap.where(table["metric"].isin(COSTS))
+    return table.assign(
+        gap=gap,
+        within_gap=table["mean"].abs() <= gap,
+        covers_zero=(against != "none") & (table["ci_low"] <= 0) & (table["ci_high"] >= 0),
+    )
+
+
+def select(estimates: pd.DataFrame, metric: str, baseline: str) -> pd.DataFrame:
+    """A row for each grid point."""
+    return estimates[(estimates["metric"] == metric) & (estimates["baseline"] == baseline)]
+
+
+def key_value(value: object) -> str:
+    """A varied key's value as it is shown."""
+    return value if isinstance(value, str) else f"{value:,.12g}"
+
+
+def _points(table: pd.DataFrame, varied: Sequence[str]) -> pd.Series:
+    if not varied:
+        return pd.Series(0, table.index)
+    return table.groupby(list(varied), sort=False, dropna=False).ngroup()
+
+
+def _gaps(table: pd.DataFrame) -> pd.Series:
+    """Each of two costs is too high by at most its gap, so their difference errs by the larger."""
+    rows = table[table["metric"] == "solver_gap_cost"]
+    own = rows["point"].map(rows[rows["baseline"] == "none"].set_index("point")["mean"])
+    larger = pd.Series(np.maximum(own, own - rows["mean"])).where(rows["baseline"] != "none")
+    return larger.set_axis(pd.MultiIndex.from_frame(rows[["point", "baseline"]]))

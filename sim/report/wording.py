@@ -1,0 +1,47 @@
+"""How numbers are written, in the page and on axes."""
+
+import math
+
+MISSING = "–"
+
+
+def number(value: float | None, digits: int | None = None, *, signed: bool = False) -> str:
+    """With separators and a true minus; by default whole, or to three significant figures."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if digits is None:
+        digits = _digits(value)
+    text = f"{abs(value):,.{digits}f}"
+    if round(value, digits) == 0:
+        return text
+    return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def dollars(value: float | None, digits: int = 0) -> str:
+    text = number(value, digits)
+    if text == MISSING:
+        return text
+    return "−$" + text[1:] if text.startswith("−") else "$" + text
+
+
+def percent(share: float | None, digits: int | None = None) -> str:
+    text = number(None if share is None else 100 * share, digits)
+    return text if text == MISSING else text + "%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tick(value: float, _position: int | None = None) -> str:
+    """An axis label with no offset or power of ten to be overlooked."""
+    if abs(value) >= 1e7:
+        return tick(value / 1e6) + " M"
+    return number(value, 7).rstrip("0").removesuffix(".")
+
+
+def _digits(value: float) -> int:
+    size = abs(value)
+    if size < 5e-7 or size == round(size):
+        return 0
+    return min(6, max(0, 2 - math.floor(math.log10(size))))
