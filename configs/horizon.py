@@ -6,8 +6,8 @@ import numpy as np
 
 from configs import generated
 from configs.errors import InputError
-from configs.inputs import Calendar, Floats, Hourly
-from configs.schema.series import GeneratedSeries, Series
+from configs.inputs import Floats, Hourly
+from configs.schema.series import GeneratedSeries, Series, SeriesColumn, SeriesFile
 from configs.schema.study import Study
 
 REPEATING_HOURS = (24, 168)
@@ -23,6 +23,21 @@ def series_of(study: Study) -> dict[str, Series]:
             if counts:
                 found[f"offer.{offer.name}.{way}.min"] = counts.min
                 found[f"offer.{offer.name}.{way}.max"] = counts.max
+    return found
+
+
+def columns_of(study: Study) -> dict[str, SeriesColumn]:
+    """Every series that is in a file, forecasts included."""
+    found: dict[str, SeriesColumn] = {}
+    for key, series in series_of(study).items():
+        if not isinstance(series, SeriesFile):
+            continue
+        found[key] = series
+        if isinstance(forecast := series.forecast, str):
+            found[f"{key}.forecast"] = series.model_copy(update={"column": forecast})
+        elif forecast:
+            start = forecast.start or series.start
+            found[f"{key}.forecast"] = forecast.model_copy(update={"start": start})
     return found
 
 
@@ -55,10 +70,10 @@ def extend(values: Floats, hours: int) -> Floats:
     return np.concatenate([values[:hours], values[-24:]])[:hours]
 
 
-def vary_demand(key: str, demand: Hourly, study: Study, calendar: Calendar) -> Hourly:
+def vary_demand(key: str, demand: Hourly, study: Study, first_weekday: int) -> Hourly:
     """Demand with the study's weekend factor and day-to-day variation."""
     hours = len(demand.actual)
-    weekend = (calendar.first_weekday + np.arange(hours) // 24) % 7 >= 5
+    weekend = (first_weekday + np.arange(hours) // 24) % 7 >= 5
     factor = np.where(weekend, study.demand.weekend_factor, 1.0)
     factor *= generated.daily_factor(study.run.seed, key, hours, study.demand.daily_variation)
     forecast = None if demand.forecast is None else demand.forecast * factor

@@ -71,3 +71,5 @@ class Inputs:
     """What was understood from each file."""
     warnings: tuple[str, ...]
     """Gaps filled, rows set aside and the like, for the output and the report."""
+    hours: int | None = None
+    """The hours to simulate or solve, without the look-ahead."""

@@ -8,12 +8,16 @@ from types import MappingProxyType
 from typing import Any
 
 import tomli_w
+from pydantic import ValidationError
 
 from configs.errors import Faults, InputError, located
 from configs.limits import MAX_STUDY_MB
 from configs.overrides import assign
 from configs.readers.files import decode, read_bytes
+from configs.readers.library import Library
+from configs.readers.units import KINDS, read_units
 from configs.schema.study import Study
+from configs.schema.system import UnitTable
 from configs.validation import Raw, plugin_file, validate
 
 type Source = str | Path | None
@@ -60,6 +64,22 @@ def dump_study(study: Study) -> str:
     return tomli_w.dumps(study.model_dump(exclude_none=True))
 
 
+def merge_unit_tables(raw: Raw, library: Library) -> Raw:
+    """The raw study with the rows of its unit tables among its units, in place of the tables."""
+    try:
+        sources = [UnitTable.model_validate(table) for table in raw.get("unit_table", ())]
+        merged = raw | {kind: [*raw.get(kind, ())] for kind in KINDS} | {"unit_table": []}
+    except (ValidationError, TypeError):
+        return raw  # Validation will say what is wrong with them.
+    faults = Faults()
+    for source in sources:
+        with faults.collect():
+            for kind, unit in library.read("unit_table", read_units, source):
+                merged[kind].append(unit.model_dump(exclude_none=True))
+    faults.raise_any()
+    return merged if sources else raw
+
+
 def _find(source: Source) -> Path:
     name = str(source or "default")
     if name in bundled_studies() and not (source and Path(name).is_file()):
@@ -73,6 +93,9 @@ def _find(source: Source) -> Path:
 
 def _override(raw: Raw, overrides: Overrides, folders: list[Path]) -> Raw:
     faults = Faults()
+    # A key may name a unit that is still in its table.
+    if any(key.startswith(("thermal.", "chp.", "boiler.")) for key in overrides):
+        raw = merge_unit_tables(raw, Library())
     for key, value in overrides.items():
         with faults.collect():
             assign(raw, key, _anchor(value, folders, key.rpartition(".")[2]))

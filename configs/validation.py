@@ -2,7 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from copy import deepcopy
 from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -46,6 +50,39 @@ def validate(raw: Raw, origin: str | None = None) -> Study:
     if faults:
         raise InputError(*(f"{origin}: {fault}" if origin else fault for fault in faults))
     return study
+
+
+def salvage(raw: Raw) -> Study | None:
+    """A faulty study without the keys at fault, so that its files can still be checked."""
+    raw = deepcopy(raw)
+    for _ in range(10):
+        if not isinstance(raw.setdefault("demand", {}), dict):
+            return None
+        raw["demand"].setdefault("power_mw", 0)
+        try:
+            study = Study.model_validate(raw)
+        except ValidationError as error:
+            # From the back, so that the positions in a list stay right.
+            for path in reversed(dict.fromkeys(_path(raw, each) for each in error.errors())):
+                with suppress(LookupError, TypeError):
+                    del reduce(getitem, path[:-1], raw)[path[-1]]
+        else:
+            return None if any(_size_faults(raw)) else study
+    return None
+
+
+def _path(raw: Any, detail: ErrorDetails) -> tuple[Any, ...]:
+    """The way to what must go. A series or a file's keys go whole, lest the rest be misread."""
+    path = []
+    for part in detail["loc"]:
+        is_item = isinstance(raw, list) and isinstance(part, int) and isinstance(raw[part], dict)
+        if not (is_item or (isinstance(raw, dict) and part in raw)):
+            continue
+        raw = getitem(raw, part)
+        path.append(part)
+        if isinstance(raw, dict) and "file" in raw:
+            break
+    return tuple(path)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

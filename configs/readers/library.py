@@ -1,0 +1,61 @@
+"""The files of one study: each hashed every time, but parsed once in a process."""
+
+import ast
+import hashlib
+import re
+from collections import OrderedDict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from configs.errors import InputError, located
+from configs.limits import MAX_FILE_MB, MAX_STUDY_MB
+from configs.readers.files import decode, read_bytes
+from configs.readers.remarks import Remarks
+from configs.schema.source import FileSource
+
+_KEPT_RESULTS = 64
+# These keys act after parsing, so a sweep over them parses nothing again.
+_LATER_KEYS = {"file", "start", "scale", "peak_mw", "hours", "forecast", "mode"}
+_LATER_KEYS |= {"stays_per_vehicle_day"}
+_parsed: OrderedDict[tuple[object, ...], tuple[Any, Remarks]] = OrderedDict()
+
+
+class Library:
+    def __init__(self) -> None:
+        self.remarks = Remarks()
+        self.files: dict[Path, str] = {}
+        self.plugins: dict[str, str] = {}
+
+    def read[T](self, key: str, reader: Callable[..., T], source: FileSource, *more: object) -> T:
+        """`reader(data, source, *more, remarks)`, whose result must never be changed."""
+        path = Path(source.file)
+        with located(f"{key}: {path}"):
+            data = self._bytes(path, MAX_FILE_MB)
+            how = (self.files[path], reader, source.model_dump_json(exclude=_LATER_KEYS), *more)
+            if not (found := _parsed.pop(how, None)):
+                remarks = Remarks()
+                found = reader(data, source, *more, remarks), remarks
+        _parsed[how] = found
+        if len(_parsed) > _KEPT_RESULTS:
+            _parsed.popitem(last=False)
+        self.remarks.add(f"{key}: {path.name}", found[1])
+        result: T = found[0]
+        return result
+
+    def read_plugin(self, key: str, file: str, name: str) -> None:
+        """Keep the source of a user's class. It is checked, but not run."""
+        with located(f"{key}: {file}"):
+            text, _ = decode(self._bytes(Path(file), MAX_STUDY_MB))
+            try:
+                ast.parse(text)
+            except (SyntaxError, RecursionError) as error:
+                raise InputError(f"is not valid Python: {error}") from None
+            if not re.search(rf"\b{name}\b", text):
+                raise InputError(f'has no class "{name}"')
+        self.plugins[file] = text
+
+    def _bytes(self, path: Path, limit_mb: int) -> bytes:
+        data = read_bytes(path, limit_mb)
+        self.files[path] = hashlib.sha256(data).hexdigest()
+        return data

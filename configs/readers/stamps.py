@@ -1,0 +1,120 @@
+"""Time stamps in any spelling, as seconds since 1970 on the clock that they are written in."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from configs.inputs import Floats
+from configs.readers.dates import parse_dates
+from configs.readers.numbers import is_blank
+from configs.readers.zones import DAY_S, HOUR_S, offset_named
+from configs.schema.source import DateOrder
+
+_BEFORE_CLOCK = re.compile(
+    r"[\sTt_](?=\d\d?(?::\d\d|[.h]\d\d(?![.\d])|\.\d\d\.\d\d$|\s*[AaPp]\.?[Mm]))"
+    r"|(?<=\d\d)[\sT](?=\d\d?Z?$)"
+)
+_CLOCK = re.compile(
+    r"(?P<h>\d\d?)(?:[:.h](?P<m>[0-5]\d)(?:[:.](?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\b\.?|uhr|h\b)?"
+    r"\s*\(?(?P<zone>(?:utc|gmt)?\s?[-+]\d\d?(?::?\d\d)?|[a-z]{1,4})?\)?(?:\[.*\])?"
+    r"(?:\s*(?:\s-\s|–|/|\sto\s|\sbis\s).*)?",  # Of an interval, only the start is read.
+    re.IGNORECASE | re.ASCII,
+)
+_COMPACT = re.compile(
+    r"((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)(?:[T :_]?([0-2]\d)(\d\d)?(\d\d)?(Z|[-+]\d{4})?)?"
+)
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+_UNIX = re.compile(r"(\d{9,10})(\d{3}|\.\d+)?")
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_UNIX_EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Stamps:
+    day: Floats
+    """Days since 1970; NaN where a cell has no date."""
+    clock_s: Floats
+    offset_s: Floats
+    """How far the written clock is ahead of UTC; NaN where a cell does not say."""
+    note: str = ""
+
+    @property
+    def wall_s(self) -> Floats:
+        return self.day * DAY_S + self.clock_s
+
+
+def parse_stamps(cells: Sequence[str], order: DateOrder | None) -> Stamps:
+    # Each date and each time of day is parsed once, however many cells share it.
+    dates: dict[str, int] = {}
+    clocks: dict[str, int] = {}
+    date_of, clock_of = np.empty(len(cells), np.intp), np.empty(len(cells), np.intp)
+    for n, cell in enumerate(cells):
+        date, clock = split(cell)
+        date_of[n] = dates.setdefault(date, len(dates))
+        clock_of[n] = clocks.setdefault(clock or "0", len(clocks))
+    days, note = parse_dates(list(dates), order)
+    clock_s, offset_s = np.array([_parse_clock(clock) for clock in clocks]).T
+    if len(set(offset_s[offset_s < 0])) > 12:
+        offset_s[:] = np.nan  # These are intervals such as 05:00-06:00, and not offsets.
+    return Stamps(days[date_of], clock_s[clock_of], offset_s[clock_of], note)
+
+
+def split(cell: str) -> tuple[str, str]:
+    """The date and the time of day in a cell; either may be empty."""
+    if cell[:5].isdigit():
+        cell = _spell_out(cell)
+    if ":" in cell[1:3]:
+        return "", cell
+    if gap := _BEFORE_CLOCK.search(cell):
+        date, clock = cell[: gap.start()], cell[gap.end() :]
+        if ":" in clock or len(re.findall(r"\d+|[^\W\d]{3,}", date)) > 2:
+            # Excel shows a bare time of day on one of its first dates.
+            return "" if date.startswith(("1899-12-3", "1900-01-01")) else date, clock
+    return cell, ""
+
+
+def join(date_cell: str, clock_cell: str) -> str:
+    """One stamp from a column of dates and a column of times."""
+    if is_blank(date_cell) or is_blank(clock_cell):
+        return ""
+    if re.fullmatch(r"0[.,]\d{3,}|0[.,]\d|0[.,][27]5", clock_cell):
+        seconds = round(float(clock_cell.replace(",", ".")) * DAY_S)
+        clock_cell = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    date, clock = split(clock_cell)
+    if date and clock:
+        return clock_cell
+    if not clock:  # 0930, 9, 09.30 or 09 - 10
+        clock = re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", clock_cell)
+        clock = re.sub(r"^(\d\d?)(\s*[-–].*)?$", r"\1:00", clock)
+    return f"{split(date_cell)[0]} {clock}"
+
+
+def _spell_out(cell: str) -> str:
+    """Compact dates, Excel's day numbers and Unix times, in ISO spelling."""
+    if compact := _COMPACT.fullmatch(cell):
+        year, month, day, hour, minute, second, zone = compact.groups("")
+        clock = f" {hour}:{minute or '00'}:{second or '00'}{zone}" if hour else ""
+        return f"{year}-{month}-{day}{clock}"
+    if _SERIAL.fullmatch(cell):
+        seconds = round(float(cell.replace(",", ".")) * DAY_S)
+        return str(_EXCEL_EPOCH + timedelta(seconds=seconds))
+    if unix := _UNIX.fullmatch(cell):
+        return f"{_UNIX_EPOCH + timedelta(seconds=int(unix[1]))}Z"
+    return re.sub(r"^(\d{4})(\d\d)(\d\d) ", r"\1-\2-\3 ", cell)
+
+
+def _parse_clock(text: str) -> tuple[float, float]:
+    """Seconds since midnight, and the offset from UTC."""
+    if not (clock := _CLOCK.fullmatch(text)):
+        return math.nan, math.nan
+    hour = int(clock["h"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+    second = round(float((clock["s"] or "0").replace(",", ".")))
+    seconds = hour * HOUR_S + int(clock["m"] or 0) * 60 + second
+    return seconds if seconds <= DAY_S else math.nan, offset_named(clock["zone"] or "")
