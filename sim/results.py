@@ -41,7 +41,7 @@ class Results:
 
 def load(folder: str | PathLike[str]) -> Results:
     """Open the results that `run`, `solve`, `sweep` or `paper` stored in `folder`."""
-    folder = Path(folder).absolute()
+    folder = Path(folder).expanduser().absolute()
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder}: is not a folder of chpev's results (it has no {MANIFEST})")
     manifest = Manifest.of(folder)

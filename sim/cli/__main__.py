@@ -1,0 +1,5 @@
+"""`python -m sim.cli` is `chpev`."""
+
+from sim.cli import main
+
+main()

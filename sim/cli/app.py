@@ -1,0 +1,187 @@
+"""The commands. Each parses its arguments, calls the function of its name, and shows the result."""
+
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+import sim
+from sim.cli import options
+from sim.cli.exits import Status, exit_on_error
+from sim.cli.progress import shown_progress
+
+if TYPE_CHECKING:
+    from sim.results import Results
+
+app = typer.Typer(
+    help="Co-simulate electric-vehicle fleets and a combined heat and power system.",
+    epilog="Exit status: 0 done, 2 bad input, 3 no feasible schedule, 130 interrupted, 1 other.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"chpev {version('chpev')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the release.")
+    ] = False,
+) -> None:
+    warnings.filterwarnings("ignore", "Some runs of the sweep")  # The summary says so.
+
+
+@app.command()
+def run(
+    study: options.StudyOrDefault = None,
+    days: options.Days = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    report: options.Report = True,
+) -> None:
+    """Simulate vehicles, lots and the system, day by day."""
+    with exit_on_error(), shown_progress("Days") as progress:
+        results = sim.run(
+            study,
+            days=days,
+            seed=seed,
+            overrides=options.parse_settings(settings),
+            out=out,
+            overwrite=overwrite,
+            report=report,
+            progress=progress,
+        )
+    _conclude(results)
+
+
+@app.command()
+def solve(
+    study: options.Study,
+    gap: Annotated[
+        float | None, Option(metavar="G", help="The relative gap to stop at. Left out: 1e-4.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds until the best schedule so far is taken.")
+    ] = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    report: options.Report = True,
+) -> None:
+    """Schedule one horizon from fixed offers, with no agents."""
+    with exit_on_error():
+        results = sim.solve(
+            study,
+            gap=gap,
+            time_limit_s=time_limit,
+            overrides=options.parse_settings(settings),
+            out=out,
+            overwrite=overwrite,
+            report=report,
+        )
+    _conclude(results)
+
+
+@app.command()
+def paper(
+    out: options.Out = None, overwrite: options.Overwrite = False, report: options.Report = True
+) -> None:
+    """Solve the paper's scenarios, beside its published figures."""
+    with exit_on_error():
+        results = sim.paper(out=out, overwrite=overwrite, report=report)
+    _conclude(results)
+
+
+@app.command()
+def sweep(
+    study: options.StudyOrDefault = None,
+    vary: Annotated[
+        list[str] | None, Option(metavar="KEY=A,B,...", help="A key and its values. Repeatable.")
+    ] = None,
+    replicates: Annotated[int, Option(metavar="N", help="Runs at each grid point.")] = 1,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    days: options.Days = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    report: options.Report = True,
+) -> None:
+    """Run a grid of studies, with replicates and baselines."""
+    with exit_on_error(), shown_progress("Runs") as progress:
+        results = sim.sweep(
+            study,
+            vary=options.parse_axes(vary),
+            replicates=replicates,
+            workers=workers,
+            scheduler=scheduler,
+            days=days,
+            seed=seed,
+            overrides=options.parse_settings(settings),
+            out=out,
+            overwrite=overwrite,
+            report=report,
+            progress=progress,
+        )
+    _conclude(results)
+
+
+@app.command()
+def resume(
+    folder: options.Folder, workers: options.Workers = None, scheduler: options.Scheduler = None
+) -> None:
+    """Continue an interrupted run or sweep."""
+    with exit_on_error(), shown_progress("Done") as progress:
+        results = sim.resume(folder, workers=workers, scheduler=scheduler, progress=progress)
+    _conclude(results)
+
+
+@app.command()
+def report(folder: options.Folder) -> None:
+    """Draw the report again from stored tables."""
+    with exit_on_error():
+        print(f"Report: {sim.report(folder).folder / 'report.html'}")
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="A folder for the study.")]) -> None:
+    """Write a commented study and example files to edit."""
+    with exit_on_error():
+        study = sim.init(folder)
+    print(f"Wrote {study}. Edit it, then give it to `chpev check` and `chpev run`.")
+
+
+@app.command()
+def check(study: options.StudyOrDefault = None, settings: options.Settings = None) -> None:
+    """List a study's faults, or say what was read."""
+    with exit_on_error():
+        description = sim.check(study, overrides=options.parse_settings(settings))
+
+    from sim.cli.display import show_check
+
+    show_check(description)
+
+
+def _conclude(results: "Results") -> None:
+    from sim.cli.display import show
+
+    show(results)
+    if results.summary["status"] == "failed":
+        print("Error: some runs failed; `chpev resume` tries them again.", file=sys.stderr)
+        raise typer.Exit(Status.OTHER)

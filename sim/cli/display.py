@@ -1,0 +1,118 @@
+"""The short summary that a command prints."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.table import Table
+
+from sim.results import Results
+
+_MAX_POINTS = 30
+
+# A label, and a format over the summary's keys.
+_HEADLINES = {
+    "run": {
+        "Status": "{status}",
+        "Simulated": "{days:,} days, {vehicles:,} vehicles",
+        "Total cost": "{total_cost:,.2f} $",
+        "Comparable cost": "{comparable_cost:,.2f} $ (solver's gap {solver_gap_cost:,.2f} $)",
+        "Peak load": "{peak_load_mw:,.1f} MW",
+        "Start-ups": "{startups:,.0f}",
+        "Unserved": "{unserved_power_mwh:,.1f} MWh power, {unserved_heat_mwh:,.1f} MWh heat",
+        "Vehicles": "{charged_mwh:,.1f} MWh charged, {discharged_mwh:,.1f} MWh discharged",
+        "Drivers short": "{drivers_short:,.0f} of {departures:,.0f} departures",
+        "Solving took": "{solve_seconds:,.2f} s",
+    },
+    "solve": {
+        "Status": "{status}",
+        "Total cost": "{total_cost:,.2f} $",
+        "Lower bound": "{lower_bound:,.2f} $",
+        "Gap": "{gap:.4%}",
+        "Solving took": "{solve_seconds:,.2f} s",
+    },
+    "sweep": {
+        "Status": "{status}",
+        "Runs": "{runs:,}, of which {failed:,} failed",
+        "Added baselines": "{baseline_runs:,}, of which {failed_baseline_runs:,} failed",
+    },
+    "paper": {"Status": "{status}"},
+}
+_PAPER_HEADINGS = {
+    "published": "published ($)",
+    "table_accounting": "ours, table accounting ($)",
+    "vs_published_percent": "difference (%)",
+    "eq_1": "ours, Eq. (1) ($)",
+}
+
+
+def show(results: Results) -> None:
+    console = _console()
+    if results.kind == "paper":
+        console.print(_table(results["costs"].rename(columns=_PAPER_HEADINGS)))
+    if results.kind == "sweep":
+        console.print(_sweep_table(results))
+    lines = [*_headlines(_HEADLINES[results.kind], results.summary)]
+    lines += [f"Warning: {warning}" for warning in results.summary["warnings"]]
+    lines.append(f"Results: {results.folder}")
+    if (report := results.folder / "report.html").exists():
+        lines.append(f"Report:  {report}")
+    console.print("\n".join(lines), soft_wrap=True)
+
+
+def show_check(description: pd.DataFrame) -> None:
+    console = _console()
+    for note in description.attrs["notes"]:
+        console.print(note, soft_wrap=True)
+    console.print(_table(description))
+    for warning in description.attrs["warnings"]:
+        console.print(f"Warning: {warning}", soft_wrap=True)
+    console.print("No faults found.")
+
+
+def _console() -> Console:
+    """Names come from users, so nothing is read as markup. A log file's tables never wrap."""
+    width = None if sys.stdout.isatty() else 1000
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def _headlines(formats: Mapping[str, str], summary: Mapping[str, Any]) -> Iterable[str]:
+    figures = {key: math.nan if value is None else value for key, value in summary.items()}
+    return (f"{label:<17}{text.format_map(figures)}" for label, text in formats.items())
+
+
+def _sweep_table(results: Results) -> Table:
+    means = results["means"].query("metric == 'comparable_cost'")
+    points = means.query("baseline == 'none'")[results.summary["varied"]].astype(str)
+    for baseline, rows in means.groupby("baseline", sort=False):
+        heading = "in total" if baseline == "none" else f"vs {baseline}".replace("_", " ")
+        points[heading] = list(map(_interval, rows["mean"], rows["ci_high"]))
+    table = _table(points.head(_MAX_POINTS))
+    table.title = "Comparable cost ($): mean ± 95% interval"
+    if len(points) > _MAX_POINTS:
+        table.caption = f"and {len(points) - _MAX_POINTS:,} more in means.csv"
+    return table
+
+
+def _interval(mean: float, high: float) -> str:
+    if math.isnan(mean):
+        return "failed"
+    return f"{mean:,.0f}" if math.isnan(high) else f"{mean:,.0f} ± {high - mean:,.0f}"
+
+
+def _table(frame: pd.DataFrame) -> Table:
+    table = Table(box=None, title_justify="left", caption_justify="left", pad_edge=False)
+    for name in frame.columns:
+        table.add_column(name, justify="right", overflow="fold")
+    for row in frame.itertuples(index=False):
+        table.add_row(*map(_cell, row))
+    return table
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:,.2f}"
+    return str(value)

@@ -1,0 +1,85 @@
+"""The life of a results folder: begun, resumed, completed, or given up."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from shlex import quote
+from typing import Any
+
+import pandas as pd
+
+from sim.results import Kind, Results, write_results
+from sim.storage.folder import CHECKPOINT, JOB, Destination, clear, locked, remove_checkpoint
+from sim.storage.job import Job
+from sim.storage.reports import store_report
+
+# These say nothing about the study, so the same work may well succeed later.
+_ACCIDENTS = (KeyboardInterrupt, OSError, MemoryError)
+
+
+@contextmanager
+def new_job(job: Job, destination: Destination) -> Iterator[Path]:
+    """The folder of a job. If the job itself fails with nothing to show, no folder is left."""
+    try:
+        with destination.claim(job.write) as folder, _resumable(folder):
+            try:
+                job.write_study(folder)
+                yield folder
+            except _ACCIDENTS:
+                raise
+            except (Exception, SystemExit):
+                if not _has_progress(folder):
+                    clear(folder)
+                raise
+    finally:
+        destination.remove_if_empty()
+
+
+@contextmanager
+def stored_job(folder: Path) -> Iterator[Job]:
+    with locked(folder):
+        job = Job.read(folder)
+        job.refuse_if_changed(folder)
+        with _resumable(folder):
+            job.write_study(folder)
+            yield job
+
+
+def complete(job: Job, results: Results) -> Results:
+    """The checkpoint goes last, so that a job stopped while drawing can still be resumed."""
+    if job.report:
+        store_report(results)
+    if results.summary["status"] != "failed":
+        remove_checkpoint(results.folder)
+    return results
+
+
+def store(
+    destination: Destination,
+    kind: Kind,
+    tables: Mapping[str, pd.DataFrame],
+    summary: Mapping[str, Any],
+    study_toml: str,
+    report: bool,
+) -> Results:
+    """Store results that were computed in one go."""
+    with destination.claim() as folder:
+        results = write_results(folder, kind, tables, summary, study_toml)
+        if report:
+            store_report(results)
+        return results
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except _ACCIDENTS as error:
+        if (folder / JOB).exists():
+            error.add_note(f"To continue: chpev resume {quote(str(folder))}")
+        raise
+
+
+def _has_progress(folder: Path) -> bool:
+    stored = {*folder.glob(f"{CHECKPOINT}/*"), *folder.glob("summary.json")}
+    return bool(stored - {folder / JOB})

@@ -1,0 +1,36 @@
+"""One run of a sweep, as a worker does it: from the inputs it was sent, touching no disk."""
+
+import pickle
+from threading import Lock
+from typing import Any
+
+type Outcome = dict[str, Any]
+"""A run's summary and the `versions` it ran on, or else `status` and `error`."""
+
+# The solver keeps state for the whole process, and a user's worker may have several threads.
+_ONE_AT_A_TIME = Lock()
+
+
+def simulate(pickled_inputs: bytes, chpev_version: str) -> Outcome:
+    """The scheduler imports this module too, which is why the model is imported only here."""
+    import pandas as pd
+
+    from sim.failures import describe, pointing_into
+    from sim.model import CoSimulation
+    from sim.results import versions
+    from sim.summary import summarise_run
+
+    if (here := versions()["chpev"]) != chpev_version:
+        return failure(f"the worker has chpev {here}, but the sweep needs {chpev_version}")
+    inputs = pickle.loads(pickled_inputs)
+    try:
+        with _ONE_AT_A_TIME, pointing_into(inputs.plugins):
+            model = CoSimulation(inputs)
+            days = [model.run_day()["days"] for _ in range(inputs.study.run.days)]
+        return summarise_run(inputs, pd.concat(days, ignore_index=True)) | {"versions": versions()}
+    except (Exception, SystemExit) as error:
+        return failure(describe(error))
+
+
+def failure(cause: str) -> Outcome:
+    return {"status": "failed", "error": " ".join(cause.splitlines())}

@@ -1,0 +1,42 @@
+"""A local worker process: `python -m sim.sweep.worker ADDRESS SCRATCH_FOLDER`."""
+
+import asyncio
+import os
+import sys
+from threading import Thread
+
+from distributed import Worker
+
+from sim.sweep.local import LOOPBACK
+
+
+def main(address: str, scratch_folder: str) -> None:
+    Thread(target=_exit_with_parent, daemon=True).start()
+    # Imported before joining, so that a broken installation fails here and not in every run.
+    import sim.model  # noqa: F401
+
+    asyncio.run(_serve(address, scratch_folder))
+
+
+def _exit_with_parent() -> None:
+    """Standard input is a pipe from the parent. It closes however the parent ends."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+async def _serve(address: str, scratch_folder: str) -> None:
+    worker = Worker(
+        address,
+        host=LOOPBACK,
+        nthreads=1,
+        memory_limit=0,
+        local_directory=scratch_folder,
+        dashboard=False,
+        dashboard_address=f"{LOOPBACK}:0",
+    )
+    async with worker:
+        await worker.finished()  # type: ignore[no-untyped-call]
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,133 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import sim
+from configs import load_study
+from sim.sweep.grid import Grid
+from sim.sweep.overview import summarise_sweep
+from sim.sweep.statistics import METRICS, estimate, tabulate
+from sim.sweep.task import failure
+
+LOG = "arrival,departure,energy\n" + "".join(
+    f"2024-06-{day} 18:00,2024-06-{day} 23:00,10\n" for day in range(15, 22)
+)
+
+
+def span(study, vary, replicates=1, **fixed):
+    return Grid.span(vary, replicates, lambda point: load_study(study, fixed | point))
+
+
+def test_baselines_are_shared_with_the_grid_and_each_other(study):
+    vary = {"fleet.vehicles": [0, 10, 20], "lot.*.strategy": ["uncontrolled", "v2g"]}
+    assert len(span(study, vary).cases) == 1 + 2 * 2
+    vary = {"fleet.vehicles": [10, 20], "lot.*.strategy": ["smart", "v2g"]}
+    assert len(span(study, vary).cases) == 1 + 2 * 3
+
+
+def test_a_varied_system_has_baselines_of_its_own(study):
+    assert len(span(study, {"thermal.peak.cost.b": [70, 90]}).cases) == 2 * 3
+
+
+def test_empty_lots_that_generate_are_not_taken_to_be_alike(study):
+    grid = span(study, {"lot.*.generation_mw": [0, 1, 2]}, **{"fleet.vehicles": 0})
+    assert len({point.case.key for point in grid.points}) == 3
+
+
+def test_cases_taken_to_be_alike_give_the_same_figures(study, tmp_path):
+    vary = {"lot.*.strategy": ["uncontrolled", "strategic"], "fleet.v2g_share": [0.0, 1.0]}
+    grid = span(study, vary, **{"fleet.vehicles": 0})
+    assert len(grid.cases) == 1
+    first, last = (
+        sim.run(
+            study, overrides=p.values | {"fleet.vehicles": 0}, out=tmp_path / str(n), report=False
+        ).summary
+        | {"solve_seconds": 0}
+        for n, p in enumerate([grid.points[0], grid.points[-1]])
+    )
+    assert first == last
+
+
+def test_the_no_vehicle_baseline_drops_a_replayed_log_but_keeps_its_days(study):
+    (study.parent / "log.csv").write_text(LOG)
+    fixed = {"lot.*.log": {"file": "log.csv"}, "demand.weekend_factor": 0.5}
+    (point,) = span(study, {}, **fixed).points
+    replayed, empty = point.case.inputs(0), point.baselines["no_vehicles"].inputs(0)
+    assert replayed.calendar.first_weekday == 5
+    assert (empty.logs, empty.study.fleet.vehicles) == ({}, 0)
+    demands = [inputs.series["demand.power_mw"].actual for inputs in (replayed, empty)]
+    np.testing.assert_array_equal(*demands)
+
+
+def test_replicates_start_from_the_studys_seed_and_never_coincide(study):
+    one, two = (point.case for point in span(study, {"run.seed": np.array([1, 2])}).points)
+    assert (one.seed(0), two.seed(0)) == (1, 2)
+    assert len({case.seed(r) for case in (one, two) for r in range(100)}) == 200
+
+
+@pytest.mark.parametrize("n", [2, 3, 30])
+def test_intervals_are_students(n):
+    sample = np.random.default_rng(n).normal(5, 2, n)
+    found = estimate([*sample, math.nan])
+    expected = stats.ttest_1samp(sample, 0).confidence_interval(0.95)
+    assert (found["ci_low"], found["ci_high"]) == pytest.approx(tuple(expected))
+    assert found["replicates"] == n
+
+
+def test_one_replicate_has_no_interval():
+    assert estimate([3.0]) == pytest.approx(
+        {"replicates": 1, "mean": 3.0, "ci_low": math.nan, "ci_high": math.nan}, nan_ok=True
+    )
+
+
+@pytest.fixture
+def worked_example(study):
+    """Replicates lie 1,000 apart; ten vehicles add 50 and 70, or 80 and 120 when uncontrolled."""
+    grid = span(study, {"fleet.vehicles": [10]}, replicates=2)
+    (point,) = grid.points
+    costs = {
+        point.case: (1050, 2070),
+        point.baselines["uncontrolled"]: (1080, 2120),
+        point.baselines["no_vehicles"]: (1000, 2000),
+    }
+    figures = {name: 0.0 for name in METRICS if name != "cost_per_vehicle"} | {"status": "optimal"}
+    return grid, {
+        case.run_key(r): figures | {"comparable_cost": cost, "vehicles": case.study.fleet.vehicles}
+        for case in costs
+        for r, cost in enumerate(costs[case])
+    }
+
+
+def test_differences_are_paired(worked_example):
+    tables = tabulate(*worked_example)
+    assert tables["runs"]["cost_per_vehicle"].tolist() == [5, 7]
+    assert tables["runs"]["cost_per_vehicle_vs_uncontrolled"].tolist() == [-3, -5]
+    mean = tables["means"].set_index(["metric", "baseline"]).loc["comparable_cost", "no_vehicles"]
+    assert (mean["mean"], mean["ci_high"]) == pytest.approx((60, 60 + 12.7062 * 10), abs=1e-3)
+
+
+def test_a_failed_baseline_costs_only_its_own_pair_and_fails_the_sweep(worked_example):
+    grid, outcomes = worked_example
+    outcomes[grid.points[0].baselines["uncontrolled"].run_key(1)] = failure("no luck")
+    means = (
+        tabulate(grid, outcomes)["means"].set_index(["metric", "baseline"]).loc["comparable_cost"]
+    )
+    assert means["replicates"].to_dict() == {"none": 2, "no_vehicles": 2, "uncontrolled": 1}
+    assert means.loc["uncontrolled", "mean"] == -30
+    summary = summarise_sweep(grid, outcomes)
+    assert (summary["status"], summary["failed"]) == ("failed", 0)
+    assert "no luck" in summary["warnings"][0]
+
+
+def test_runs_that_were_not_proved_optimal_show_in_the_sweeps_summary(worked_example):
+    grid, outcomes = worked_example
+    for r in range(2):
+        outcomes[grid.points[0].case.run_key(r)] |= {
+            "status": "time_limit",
+            "warnings": [f"Gap {r}."],
+        }
+    summary = summarise_sweep(grid, outcomes)
+    assert summary["status"] == "time_limit"
+    assert summary["warnings"] == ["In 2 of 2 runs: Gap 0. (One example; the numbers vary.)"]
