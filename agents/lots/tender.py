@@ -70,15 +70,24 @@ class Tender:
         return replace(bare, fixed_mw=power_mw)
 
     def _pool(self) -> Pool:
-        limits, margin = self.limits, self.terms.margin_share
-        steady_mwh = -np.cumsum(self.steady_mw) * self.terms.efficiency
+        limits, margin, efficiency = self.limits, self.terms.margin_share, self.terms.efficiency
+        steady_mwh = -np.cumsum(self.steady_mw) * efficiency
         steady_mwh = np.clip(steady_mwh, limits.least_gain_mwh, limits.most_gain_mwh)
+        least_mwh = (1 - margin) * limits.least_gain_mwh + margin * steady_mwh
+        most_mwh = (1 - margin) * limits.most_gain_mwh + margin * steady_mwh
+        # A tight connection, or the one mean efficiency, can put a bound out of the pool's reach.
+        lowest_mwh = highest_mwh = 0.0
+        for hour in range(self.terms.horizon_h):
+            lowest_mwh -= limits.discharge.most_mw[hour] / efficiency
+            highest_mwh += limits.charge.most_mw[hour] * efficiency
+            lowest_mwh, highest_mwh = np.clip([least_mwh[hour], most_mwh[hour]], lowest_mwh, highest_mwh)
+            least_mwh[hour], most_mwh[hour] = lowest_mwh, highest_mwh
         return Pool(
             charge_max_mw=limits.charge.most_mw,
             discharge_max_mw=limits.discharge.most_mw,
-            least_gain_mwh=(1 - margin) * limits.least_gain_mwh + margin * steady_mwh,
-            most_gain_mwh=(1 - margin) * limits.most_gain_mwh + margin * steady_mwh,
-            efficiency=self.terms.efficiency,
+            least_gain_mwh=least_mwh,
+            most_gain_mwh=most_mwh,
+            efficiency=efficiency,
             price_per_mwh=self.terms.price_per_mwh,
         )
 

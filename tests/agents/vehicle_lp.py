@@ -49,7 +49,8 @@ def measure_savings(overrides):
     reach_mw = 2 * max(np.abs(delivered_mw).max(), uncontrolled_mw.max())
     loads_mw = np.linspace(-reach_mw, reach_mw, COST_POINTS)
     curves = np.array([[cost(load) - cost(0) for load in loads_mw] for cost, _ in hours])
-    room_mw = [room for _, room in hours]
+    # Where a delivery ate into the reserve, the programme may do so too.
+    room_mw = np.maximum([room for _, room in hours], delivered_mw)
 
     def cost_of(load_mw):
         return sum(

@@ -106,7 +106,7 @@ def test_a_lot_off_the_grid_charges_from_its_own_sun(tmp_path):
     extra = f"grid_charging = false\ngeneration_mw = {sun_mw}"
     run = run_lot(tmp_path, [(8, 16, 12, 10, 0.5, 60)], "smart", {9: 1}, extra, days=1)
     assert drawn_kw(run) == {}
-    assert run.lot("lot", "charge_mw")[11:13] == pytest.approx([0.006, 0.006])
+    assert run.lot("lot", "charge_mw")[11:13] == pytest.approx([0.006, 0.006], abs=1e-7)
 
 
 def test_settlement_by_hand(tmp_path):

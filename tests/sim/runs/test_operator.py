@@ -26,10 +26,10 @@ def test_a_unit_started_at_22_with_a_6_hour_minimum_runs_until_4(tmp_path):
 
 def test_a_30_hour_rest_holds_across_two_midnights(tmp_path):
     # It stops at 22:00, when the next peak is beyond the horizon, and is then wanted from hour 48.
-    peaks = {*range(22), *range(48, 60)}
+    peaks = {*range(22), *range(48, 72)}
     units = peaker("min_down_h = 30") + peaker("initial_h = -1", "dear", 200)
     run = Run(write_study(tmp_path, demand(72, peaks, 3) + BASE + units))
-    assert np.flatnonzero(run.unit("peak")).tolist() == [*range(22), *range(52, 60)]
+    assert np.flatnonzero(run.unit("peak")).tolist() == [*range(22), *range(52, 72)]
     assert np.flatnonzero(run.unit("dear")).tolist() == [48, 49, 50, 51]
 
 
