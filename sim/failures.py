@@ -16,7 +16,7 @@ def pointing_into(users_files: Container[str]) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         for code, line in reversed(_places(error)):
             if code.co_filename in users_files:
-                error.add_note(f"Raised in {code.co_filename}, line {line}, in {code.co_qualname}.")
+                error.add_note(f"({code.co_filename}, line {line}, in {code.co_qualname})")
                 break
         raise
 

@@ -1,6 +1,8 @@
 """The `chpev` command."""
 
 import os
+import sys
+from io import TextIOWrapper
 
 from sim.sweep.local import ONE_THREAD
 
@@ -10,7 +12,10 @@ def main() -> None:
     # NumPy reads this when it is first imported.
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
-
-    from sim.cli.app import app
-
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A name may be outside the terminal's alphabet.
+    try:
+        from sim.cli.app import app
+    except KeyboardInterrupt:
+        sys.exit(130)
     app(prog_name="chpev")

@@ -181,7 +181,10 @@ def check(study: options.StudyOrDefault = None, settings: options.Settings = Non
 def _conclude(results: "Results") -> None:
     from sim.cli.display import show
 
-    show(results)
+    with exit_on_error():
+        show(results)
     if results.summary["status"] == "failed":
-        print("Error: some runs failed; `chpev resume` tries them again.", file=sys.stderr)
+        causes = [*results["runs"]["error"].dropna(), *results["baselines"]["error"].dropna()]
+        print(f"Error: a run failed: {causes[0]}", file=sys.stderr)
+        print("`chpev resume` tries the failed runs again.", file=sys.stderr)
         raise typer.Exit(Status.OTHER)

@@ -17,7 +17,7 @@ _MAX_POINTS = 30
 _HEADLINES = {
     "run": {
         "Status": "{status}",
-        "Simulated": "{days:,} days, {vehicles:,} vehicles",
+        "Simulated": "{days:,} day(s), {vehicles:,} vehicles",
         "Total cost": "{total_cost:,.2f} $",
         "Comparable cost": "{comparable_cost:,.2f} $ (solver's gap {solver_gap_cost:,.2f} $)",
         "Peak load": "{peak_load_mw:,.1f} MW",

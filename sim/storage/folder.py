@@ -1,5 +1,6 @@
 """Choosing a results folder, and keeping other writers and earlier results safe from each other."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -71,6 +72,8 @@ class Destination:
         nearest = next(path for path in (self.folder, *self.folder.parents) if path.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest}: is a file, so it cannot hold results")
+        if not os.access(nearest, os.W_OK):
+            raise InputError(f"{nearest}: cannot be written to; choose another --out")
         if nearest != self.folder:
             return
         if not self._overwrite:

@@ -11,6 +11,7 @@ import pandas as pd
 from sim.results import Kind, Results, write_results
 from sim.storage.folder import CHECKPOINT, JOB, Destination, clear, locked, remove_checkpoint
 from sim.storage.job import Job
+from sim.storage.manifest import SUMMARY, Manifest
 from sim.storage.reports import store_report
 
 # These say nothing about the study, so the same work may well succeed later.
@@ -47,7 +48,8 @@ def stored_job(folder: Path) -> Iterator[Job]:
 
 def complete(job: Job, results: Results) -> Results:
     """The checkpoint goes last, so that a job stopped while drawing can still be resumed."""
-    if job.report:
+    # A report drawn before failed runs were tried again would no longer match the tables.
+    if job.report or "report.html" in Manifest.of(results.folder).files:
         store_report(results)
     if results.summary["status"] != "failed":
         remove_checkpoint(results.folder)
@@ -81,5 +83,5 @@ def _resumable(folder: Path) -> Iterator[None]:
 
 
 def _has_progress(folder: Path) -> bool:
-    stored = {*folder.glob(f"{CHECKPOINT}/*"), *folder.glob("summary.json")}
+    stored = {*folder.glob(f"{CHECKPOINT}/*"), *folder.glob(SUMMARY)}
     return bool(stored - {folder / JOB})

@@ -14,6 +14,7 @@ type ColumnTypes = dict[str, str]
 
 _NUMBER = "%.12g"
 _ROWS_AT_ONCE = 20_000
+_TYPE_OF_KIND = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}
 _TYPES_NARROW_TO_WIDE = ("bool", "int64", "float64", "str")
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 # A leading apostrophe gets one too, so that reading can always take the first away.
@@ -65,12 +66,10 @@ def read_table(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
 
 
 def _type_of(column: pd.Series) -> str:
-    kind = column.infer_objects().dtype.kind
-    if kind not in "biuf":
-        return "str"
-    if kind == "f" or column.hasnans:
-        return "float64"
-    return "bool" if kind == "b" else "int64"
+    dtype = column.infer_objects().dtype if column.dtype == object else column.dtype
+    if isinstance(dtype, np.dtype):
+        return _TYPE_OF_KIND.get(dtype.kind, "str")
+    return "float64" if dtype.kind in _TYPE_OF_KIND else "str"  # Pandas' own types may have gaps.
 
 
 def _cells(column: pd.Series) -> tuple[str, list[Any]]:
@@ -80,8 +79,8 @@ def _cells(column: pd.Series) -> tuple[str, list[Any]]:
             codes, texts = pd.factorize(column)
             return "%s", np.array([*map(_text, texts), ""], dtype=object)[codes].tolist()
         case "float64":
-            numbers = column.to_numpy(np.float64, na_value=np.nan) + 0.0  # -0 becomes 0
-            if column.hasnans:
+            numbers = column.to_numpy(np.float64) + 0.0  # -0 becomes 0
+            if np.isnan(numbers).any():
                 return "%s", ["" if x != x else _NUMBER % x for x in numbers.tolist()]
             return _NUMBER, numbers.tolist()
     return "%d", column.tolist()

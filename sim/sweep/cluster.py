@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from queue import Empty, SimpleQueue
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import dask.config
@@ -110,7 +109,6 @@ def check_scheduler(address: str) -> None:
 
 
 def _start(stack: ExitStack, workers: int) -> Cluster:
-    scratch_folder = stack.enter_context(TemporaryDirectory(prefix="chpev-"))
     local = stack.enter_context(
         LocalCluster(
             n_workers=0,
@@ -122,13 +120,17 @@ def _start(stack: ExitStack, workers: int) -> Cluster:
         )
     )
     client = stack.enter_context(Client(local, set_as_default=False))
-    local_workers = LocalWorkers(local.scheduler_address, workers, scratch_folder)
+    local_workers = LocalWorkers(local.scheduler_address, workers)
     stack.callback(local_workers.stop)
     return Cluster(client, local_workers)
 
 
 def _join(stack: ExitStack, address: str) -> Cluster:
     client = _connect(address)
+    # Dask would log a traceback for a lost scheduler, which is reported here in a sentence.
+    dask_log = logging.getLogger("distributed.client")
+    dask_log.addFilter(_has_no_traceback)
+    stack.callback(dask_log.removeFilter, _has_no_traceback)
     stack.callback(client.close)
     if not client.nthreads():
         _log.warning("The scheduler at %s has no workers yet; waiting for some.", address)
@@ -140,6 +142,10 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _lost_scheduler() -> ConnectionError:

@@ -20,8 +20,8 @@ _WORKER_SETTINGS = {
 
 
 class LocalWorkers:
-    def __init__(self, address: str, count: int, scratch_folder: str) -> None:
-        self._command = [sys.executable, "-P", "-m", "sim.sweep.worker", address, scratch_folder]
+    def __init__(self, address: str, count: int) -> None:
+        self._command = [sys.executable, "-P", "-m", "sim.sweep.worker", address]
         self._processes = [self._start() for _ in range(count)]
         self._any_joined = False
 

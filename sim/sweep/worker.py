@@ -1,4 +1,4 @@
-"""A local worker process: `python -m sim.sweep.worker ADDRESS SCRATCH_FOLDER`."""
+"""A local worker process: `python -m sim.sweep.worker ADDRESS`."""
 
 import asyncio
 import os
@@ -10,12 +10,12 @@ from distributed import Worker
 from sim.sweep.local import LOOPBACK
 
 
-def main(address: str, scratch_folder: str) -> None:
+def main(address: str) -> None:
     Thread(target=_exit_with_parent, daemon=True).start()
     # Imported before joining, so that a broken installation fails here and not in every run.
     import sim.model  # noqa: F401
 
-    asyncio.run(_serve(address, scratch_folder))
+    asyncio.run(_serve(address))
 
 
 def _exit_with_parent() -> None:
@@ -24,13 +24,12 @@ def _exit_with_parent() -> None:
     os._exit(0)
 
 
-async def _serve(address: str, scratch_folder: str) -> None:
+async def _serve(address: str) -> None:
     worker = Worker(
         address,
         host=LOOPBACK,
         nthreads=1,
         memory_limit=0,
-        local_directory=scratch_folder,
         dashboard=False,
         dashboard_address=f"{LOOPBACK}:0",
     )
@@ -39,4 +38,4 @@ async def _serve(address: str, scratch_folder: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1])

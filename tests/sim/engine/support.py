@@ -55,16 +55,14 @@ class Crashes(Strategy):
 
 
 class Waits(Strategy):
-    '''On its second day, takes the cue if there is one, says who it is and waits for its end.'''
+    '''On the day that a cue names, takes it, says who it is and waits for its end.'''
 
     def bid(self, lot):
-        if lot.day == 1:
-            try:
-                CUE.rename(CUE.with_name(f"waiting-{os.getpid()}"))
-            except FileNotFoundError:
-                return Bid()
-            time.sleep(120)
-        return Bid()
+        try:
+            CUE.with_name(f"day-{lot.day}").rename(CUE.with_name(f"waiting-{os.getpid()}"))
+        except FileNotFoundError:
+            return Bid()
+        time.sleep(120)
 """
 
 

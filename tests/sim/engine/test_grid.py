@@ -40,14 +40,12 @@ def test_cases_taken_to_be_alike_give_the_same_figures(study, tmp_path):
     vary = {"lot.*.strategy": ["uncontrolled", "strategic"], "fleet.v2g_share": [0.0, 1.0]}
     grid = span(study, vary, **{"fleet.vehicles": 0})
     assert len(grid.cases) == 1
-    first, last = (
-        sim.run(
-            study, overrides=p.values | {"fleet.vehicles": 0}, out=tmp_path / str(n), report=False
-        ).summary
-        | {"solve_seconds": 0}
-        for n, p in enumerate([grid.points[0], grid.points[-1]])
-    )
-    assert first == last
+    summaries = []
+    for n in (0, -1):
+        overrides = grid.points[n].values | {"fleet.vehicles": 0}
+        results = sim.run(study, days=2, overrides=overrides, out=tmp_path / str(n), report=False)
+        summaries.append(results.summary | {"solve_seconds": None})
+    assert summaries[0] == summaries[1]
 
 
 def test_the_no_vehicle_baseline_drops_a_replayed_log_but_keeps_its_days(study):

@@ -53,6 +53,12 @@ def test_types_gaps_and_digits_survive(tmp_path):
     pd.testing.assert_frame_equal(results["empty"], table[:0])
 
 
+def test_gaps_in_whole_numbers_are_empty_cells(tmp_path):
+    table = pd.DataFrame({"a": pd.array([1, None], "Int64"), "b": pd.array([None, 2], object)})
+    store(tmp_path, gaps=table)
+    assert cells(tmp_path / "gaps.csv") == [["a", "b"], ["1", ""], ["", "2"]]
+
+
 def test_summary_is_strict_json_with_format_and_versions(tmp_path):
     write_results(tmp_path, "run", {}, {"gap": np.inf, "vehicles": np.int64(3)}, "")
     summary = json.loads((tmp_path / "summary.json").read_text(), parse_constant=pytest.fail)

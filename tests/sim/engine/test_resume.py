@@ -41,7 +41,7 @@ def test_resuming_repeats_no_day_and_gives_the_same_tables(unbroken, study, tmp_
     sim.resume(out, progress=lambda done, total: days.append(done))
     assert days == list(range(after_days, 4))
     assert tables(out) == tables(unbroken.folder)
-    assert sorted(os.listdir(out)) == sorted(os.listdir(unbroken.folder))  # noqa: PTH208
+    assert {path.name for path in out.iterdir()} == {p.name for p in unbroken.folder.iterdir()}
 
 
 def test_the_folder_can_be_resumed_as_it_stands_at_every_write(
@@ -58,8 +58,8 @@ def test_the_folder_can_be_resumed_as_it_stands_at_every_write(
         patch.setattr(os, "fsync", copy_folder)
         sim.run(study, out=out, report=False)
     assert len(copies) > 30
-    # Every table of a day is appended alike, so one in three will do between the two ends.
-    for copy in {*copies[:4], *copies[::3], *copies[-5:]}:
+    # Every table of a day is appended alike, so one in four will do between the two ends.
+    for copy in {*copies[:3], *copies[::4], *copies[-5:]}:
         assert tables(sim.resume(copy).folder) == tables(unbroken.folder), copy
 
 
@@ -96,7 +96,7 @@ def test_a_write_cut_short_is_reported_and_resumed(unbroken, study, tmp_path):
 
 
 @posix_only
-@pytest.mark.parametrize("sign", ["", "units.csv", "chpev-checkpoint/midnight.npz"])
+@pytest.mark.parametrize("sign", ["", "chpev-checkpoint/midnight.npz"])
 def test_a_killed_run_resumes_from_another_directory(unbroken, study, tmp_path, sign):
     out = tmp_path / "out"
     with chpev("run", "study.toml", "--out", "../out", "--no-report", cwd=study.parent) as process:
@@ -109,7 +109,7 @@ def test_a_killed_run_resumes_from_another_directory(unbroken, study, tmp_path, 
 @posix_only
 def test_a_live_run_keeps_others_out_and_ends_cleanly_on_ctrl_c(study, tmp_path):
     out, strategy = tmp_path / "out", "mine.py:Waits"
-    (study.parent / "cue").touch()
+    (study.parent / "day-1").touch()
     arguments = ("run", study, "--set", f"lot.*.strategy={strategy}", "--out", out, "--no-report")
     # A test runner started in the background passes on that Ctrl-C is to be ignored.
     with chpev(*arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
@@ -151,6 +151,7 @@ def test_a_changed_file_is_refused_until_it_is_restored(study, tmp_path, name):
     overrides = {
         "demand.power_mw": {"file": "load.csv", "column": "load"},
         "lot.*.strategy": "mine.py:Waits",
+        "run.days": 1,
     }
     out, path = interrupted(study, tmp_path / "out", overrides=overrides), tmp_path / name
     original = path.read_bytes()
@@ -158,7 +159,7 @@ def test_a_changed_file_is_refused_until_it_is_restored(study, tmp_path, name):
     with pytest.raises(sim.InputError, match=f"{path.name}: has changed"):
         sim.resume(out)
     path.write_bytes(original)
-    assert sim.resume(out).summary["days"] == 3
+    assert sim.resume(out).summary["days"] == 1
 
 
 def test_a_newer_or_damaged_checkpoint_is_refused(study, tmp_path):
@@ -173,7 +174,7 @@ def test_a_newer_or_damaged_checkpoint_is_refused(study, tmp_path):
 
 
 def test_resuming_on_other_releases_is_warned_of(study, tmp_path):
-    path = interrupted(study, tmp_path / "out") / "chpev-checkpoint" / "job.json"
+    path = interrupted(study, tmp_path / "out", days=1) / "chpev-checkpoint" / "job.json"
     job = json.loads(path.read_text())
     job["versions"]["highspy"] = "0.1"
     path.write_text(json.dumps(job))

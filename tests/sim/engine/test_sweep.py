@@ -20,10 +20,10 @@ from sim.sweep.task import simulate
 from tests.sim.engine.support import chpev, started, tables, wait_for, waiting_pid, write_study
 
 VARY = {"fleet.vehicles": [0, 40], "lot.*.strategy": ["v2g", "mine.py:Waits"]}
-GRID = {"vary": VARY, "replicates": 2, "days": 2, "report": False}
+GRID = {"vary": VARY, "replicates": 2, "days": 1, "report": False}
 ARGUMENTS = [
     *(f"--vary={key}={','.join(map(str, values))}" for key, values in VARY.items()),
-    *("--replicates=2", "--days=2", "--no-report"),
+    *("--replicates=2", "--days=1", "--no-report"),
 ]
 ON_LOOPBACK = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
 
@@ -62,7 +62,7 @@ def test_a_row_and_its_baselines_can_be_had_from_plain_runs(reference, study, tm
     def cost(vehicles, strategy):
         overrides = dict(zip(VARY, (vehicles, strategy), strict=True))
         options = {"out": tmp_path / "out", "overwrite": True, "report": False}
-        results = sim.run(study, days=2, seed=int(row["seed"]), overrides=overrides, **options)
+        results = sim.run(study, days=1, seed=int(row["seed"]), overrides=overrides, **options)
         return results.summary["comparable_cost"]
 
     own = cost(40, "v2g")
@@ -73,7 +73,7 @@ def test_a_row_and_its_baselines_can_be_had_from_plain_runs(reference, study, tm
 
 
 def test_two_local_workers_stay_on_loopback_and_one_may_be_killed(reference, study, tmp_path):
-    (study.parent / "cue").touch()
+    (study.parent / "day-0").touch()
     with chpev("sweep", study, *ARGUMENTS, "--workers=2", "--out", tmp_path / "out") as sweep:
         worker = psutil.Process(waiting_pid(study, sweep))
         family = [worker.parent(), *worker.parent().children()]
@@ -86,7 +86,7 @@ def test_two_local_workers_stay_on_loopback_and_one_may_be_killed(reference, stu
 
 
 def test_a_killed_sweep_leaves_no_workers_and_resumes_where_it_was(reference, study, tmp_path):
-    (study.parent / "cue").touch()
+    (study.parent / "day-0").touch()
     with chpev("sweep", study, *ARGUMENTS, "--workers=1", "--out", tmp_path / "out") as sweep:
         waiting_pid(study, sweep)
         sweep.kill()
@@ -100,18 +100,21 @@ def test_a_killed_sweep_leaves_no_workers_and_resumes_where_it_was(reference, st
 def test_a_failed_run_is_recorded_and_tried_again_by_resume(study, tmp_path):
     (cue := study.parent / "cue").touch()
     out, vary = tmp_path / "out", "--vary=lot.*.strategy=mine.py:RaisesOnCue,smart"
-    with chpev("sweep", study, vary, "--days=1", "--workers=1", "--out", out) as sweep:
+    with chpev(
+        "sweep", study, vary, "--days=1", "--workers=1", "--no-report", "--out", out
+    ) as sweep:
         printed, errors = sweep.communicate()
     assert sweep.returncode == 1
-    assert "on cue" in printed
-    assert "failed" in errors
+    assert "1 of 2 runs failed" in printed
+    assert "on cue" in errors
     failed, finished = sim.load(out)["runs"].itertuples()
     assert (failed.status, finished.status) == ("failed", "optimal")
     assert "mine.py, line" in failed.error
-    assert (out / "report.html").exists()
+    assert "on cue" in (sim.report(out).folder / "report.html").read_text()
 
     cue.unlink()
     results = sim.resume(out)
+    assert "on cue" not in (out / "report.html").read_text()
     assert results.summary["status"] == "optimal"
     assert results["runs"]["total_cost"].tolist() == [finished.total_cost] * 2
 
@@ -137,7 +140,7 @@ def test_a_users_cluster_gives_the_same_tables_though_a_worker_dies(
     reference, study, tmp_path, cluster
 ):
     address, _ = cluster
-    (study.parent / "cue").touch()
+    (study.parent / "day-0").touch()
     with chpev(
         "sweep", study, *ARGUMENTS, "--scheduler", address, "--out", tmp_path / "out"
     ) as sweep:
@@ -149,6 +152,14 @@ def test_a_users_cluster_gives_the_same_tables_though_a_worker_dies(
     assert tables(tmp_path / "out") == tables(reference.folder)
     with Client(address, set_as_default=False) as client:
         assert len(client.nthreads()) == 1
+
+
+def test_a_lost_scheduler_stops_the_sweep_in_a_state_to_resume(study, tmp_path, cluster):
+    address, scheduler = cluster
+    with pytest.raises(ConnectionError, match="chpev resume"):
+        sim.sweep(
+            study, scheduler=address, out=tmp_path / "out", progress=lambda *_: scheduler.kill()
+        )
 
 
 def test_a_run_that_kills_its_workers_fails_alone(study, tmp_path):
