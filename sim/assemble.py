@@ -72,7 +72,7 @@ def count_offers(inputs: Inputs) -> tuple[CountOffer, ...]:
 
 
 def _unit(unit: system.Unit, region: tuple[tuple[float, float], ...]) -> optimizer.Unit:
-    makes_power = isinstance(unit, system.PowerUnit)
+    makes_power, cold = isinstance(unit, system.PowerUnit), unit.cold_start
     return optimizer.Unit(
         name=unit.name,
         region=region,
@@ -82,7 +82,7 @@ def _unit(unit: system.Unit, region: tuple[tuple[float, float], ...]) -> optimiz
         min_down_h=max(unit.min_down_h, 1),
         startup_cost=unit.startup_cost,
         shutdown_cost=unit.shutdown_cost,
-        cold_start=unit.cold_start and optimizer.ColdStart(**unit.cold_start.model_dump()),
+        cold_start=None if cold is None else optimizer.ColdStart(cold.after_h, cold.cost),
         co2_t_per_mwh=unit.co2_t_per_mwh,
         co2_t_per_mwh_heat=unit.co2_t_per_mwh_heat,
         initial_h=unit.initial_h,

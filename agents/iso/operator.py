@@ -79,7 +79,7 @@ class ISO(mesa.Agent[Any]):
         return self.day_ahead
 
     def balance(self, hour: int, actual: Conditions, delivered_mw: float) -> None:
-        """Re-dispatch one hour. Fixed offers have no vehicles, and deliver what they were awarded."""
+        """Re-dispatch one hour. Fixed offers have no vehicles, and deliver their awards."""
         self.real_time.run_hour(actual, delivered_mw + self.fixed_offers_mw[hour % DAY_H])
 
     def close_day(self) -> Outturn:

@@ -54,10 +54,7 @@ def derive_limits(
     parked_h = cohorts.parked_h(np.arange(terms.horizon_h))
     wants_charge = (cohorts.target_kwh > cohorts.energy_kwh) | (cohorts.discharge_kw > 0)
     charge = Limit.of(cohorts.charge_kw * wants_charge, cohorts.vehicles, parked_h, lot.most_active)
-    offered = terms.discharge_share
-    discharge = Limit.of(
-        cohorts.discharge_kw, cohorts.vehicles * offered, parked_h, lot.most_active
-    )
+    discharge = Limit.of(cohorts.discharge_kw, cohorts.vehicles, parked_h, lot.most_active)
     held_back_mw = terms.margin_share * np.maximum(charge.most_mw + steady_mw, 0.0)
     charge_mw = np.minimum(charge.most_mw - held_back_mw, lot.import_max_mw + generation_mw)
     discharge_mw = np.minimum(discharge.most_mw * (1 - terms.margin_share), lot.export_max_mw)
@@ -68,7 +65,8 @@ def derive_limits(
     capacity_kwh[capacity_kwh == 0] = np.nan
     return Limits(
         charge=Limit(charge_mw, charge.vehicle_mw),
-        discharge=Limit(discharge_mw, discharge.vehicle_mw),
+        # Counts are of vehicles at their full rating, so withholding lowers them too.
+        discharge=Limit(discharge_mw, discharge.vehicle_mw / (terms.discharge_share or 1.0)),
         least_gain_mwh=(least_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
         most_gain_mwh=(most_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
         soc_min=(parked * least_kwh).sum(1) / capacity_kwh,

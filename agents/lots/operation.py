@@ -70,7 +70,7 @@ class Operation:
         return first
 
     def _planned_change_kwh(self, now: int, bays: Bays) -> Floats:
-        """A vehicle behind its plan catches up. One ahead waits, rather than discharge to return."""
+        """A vehicle behind its plan catches up. One ahead waits, and is not discharged."""
         if self._playbook is None:
             return np.zeros(len(bays))
         before_kwh = self._plans_kwh[:, now][bays.plan_row]

@@ -66,7 +66,8 @@ class Window:
             self._target_kwh - self._energy_kwh, -self.loss_kwh.sum(0), self.gain_kwh.sum(0)
         )
         done_h = _running_total(self.parked_h)
-        return self._energy_kwh + change_kwh * done_h / np.maximum(done_h[-1], 1e-9)
+        levels_kwh: Levels = self._energy_kwh + change_kwh * done_h / np.maximum(done_h[-1], 1e-9)
+        return levels_kwh
 
     def envelope_kwh(self) -> tuple[Levels, Levels]:
         """The least and the most energy that each stay can hold after each hour."""
@@ -93,14 +94,16 @@ class Window:
         """
         signals, hours = charge_cost.shape
         worth = np.stack([charge_cost.T, discharge_value.T], axis=1)
+        # For each hour and worth: 0 if the hour idles, 1 if it charges, 2 if it discharges.
+        moves = (worth[:, None, :1] < worth) + 2 * (worth[:, None, 1:] > worth)
+        moves = moves.reshape(hours, -1)
+        steps_kwh = np.stack([np.zeros_like(self.gain_kwh), -self.gain_kwh, self.loss_kwh], axis=1)
         band = np.empty((hours, 2, signals, len(self._target_kwh)), dtype=np.float32)
         band[:] = self._target_kwh
-        rows = band.reshape(hours * 2 * signals, -1)
+        rows = band.reshape(moves.shape[1], -1)
         for hour in range(hours - 1, 0, -1):
-            charges, discharges = worth[hour, 0] < worth[:hour], worth[hour, 1] > worth[:hour]
-            moves = np.stack([charges.ravel(), discharges.ravel()], axis=1).astype(np.float32)
-            earlier = rows[: len(moves)]
-            earlier += moves @ np.stack([-self.gain_kwh[hour], self.loss_kwh[hour]])
+            earlier = rows[: 2 * signals * hour]
+            earlier += steps_kwh[hour].take(moves[hour, : len(earlier)], axis=0)
             np.maximum(earlier, self._floor_kwh, out=earlier)
             np.minimum(earlier, self._capacity_kwh, out=earlier)
         return band

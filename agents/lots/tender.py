@@ -80,7 +80,9 @@ class Tender:
         for hour in range(self.terms.horizon_h):
             lowest_mwh -= limits.discharge.most_mw[hour] / efficiency
             highest_mwh += limits.charge.most_mw[hour] * efficiency
-            lowest_mwh, highest_mwh = np.clip([least_mwh[hour], most_mwh[hour]], lowest_mwh, highest_mwh)
+            lowest_mwh, highest_mwh = np.clip(
+                [least_mwh[hour], most_mwh[hour]], lowest_mwh, highest_mwh
+            )
             least_mwh[hour], most_mwh[hour] = lowest_mwh, highest_mwh
         return Pool(
             charge_max_mw=limits.charge.most_mw,

@@ -21,7 +21,7 @@ class LotSettings:
     import_max_mw: float
     export_max_mw: float
     most_active: float
-    """The cap on vehicles that charge, or discharge, in an hour. This and both limits may be inf."""
+    """The cap on vehicles that charge, or discharge, in an hour. Any limit may be infinite."""
     efficiency: float
     """The mean over its vehicles."""
     tariff_per_mwh: Floats

@@ -123,7 +123,7 @@ class Market(Table):
     reserve_shortfall_per_mwh: Positive = 500.0
     """Price of planning with too little reserve in `run`."""
     deviation_penalty_per_mwh: NonNegative = 0.0
-    """What a lot pays on each MWh between its award and its delivery, beside the real-time price."""
+    """What a lot pays on each MWh between award and delivery, beside the real-time price."""
 
 
 class Uncertainty(Table):

@@ -60,7 +60,8 @@ class PlainLot(mesa.Model):
         classes = self.agents.groupby("laxity", result_type="list").groups
         for laxity in sorted(classes, reverse=left_kwh < 0):
             rooms = [bound(car) - car.draw for car in classes[laxity]]
-            if room_kwh := sum(rooms):
+            room_kwh = sum(rooms)
+            if room_kwh * left_kwh > 0:
                 used = min(left_kwh / room_kwh, 1)
                 for car, room in zip(classes[laxity], rooms, strict=True):
                     car.draw += used * room

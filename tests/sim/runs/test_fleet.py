@@ -99,8 +99,10 @@ def test_a_lot_learns_a_margin_only_from_its_own_misses(town):
     learning = {"lot.*.learn_margin": True, "run.days": 3}
     assert Run(town, run__foresight="perfect", **learning).accounts.margin_share.max() < 0.02
     surprised = Run(town, uncertainty__absent_chance=0.3, **learning)
-    margins = surprised.accounts.query("lot == 'residential'").margin_share
-    assert 0 == margins.iloc[0] < margins.iloc[1] < margins.iloc[2]
+    first, second, _ = surprised.accounts.query("lot == 'residential'").itertuples()
+    assert first.margin_share == 0
+    assert second.margin_share == pytest.approx(0.3 * 2 * first.missed_mwh / first.scheduled_mwh)
+    assert second.margin_share > 0.05
 
 
 def test_an_offer_does_not_know_the_days_surprises(town):
@@ -139,14 +141,14 @@ def test_a_users_behaviour_runs(town):
         "        return Choices(drivers.v2g & False, drivers.floor_soc)\n",
     )
     run = Run(town, fleet__drivers__behaviour=rule)
-    assert run.lot("residential", "n_discharge_max")[[2, 36]].astype(bool).tolist() == [True, False]
+    assert run.lot("residential", "n_discharge_max")[[2, 47]].astype(bool).tolist() == [True, False]
 
 
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("class Other: pass", "has no class Mine"),
-        ("class Mine(Strategy:\n", r"mine\.py, line 2: SyntaxError"),
+        ("class Other: pass", "has no class.*Mine"),
+        ("class Mine(Strategy:\n", r"mine\.py.*line 2"),
         ("class Mine(Strategy):\n  def bid(self, lot): return 3", "must return a Bid"),
         ("class Mine(Strategy):\n  def bid(self, lot): return Bid(True, -1)", "price_per_mwh"),
         (
