@@ -26,8 +26,8 @@ def write_example(directory: str | Path) -> Path:
     folder = Path(directory)
     files = {
         folder / "study.toml": Path(__file__).with_suffix(".toml").read_text("utf-8"),
-        folder / "series.csv": _series().round(2).to_csv(index=False),
-        folder / "stays.csv": _stays().round(2).to_csv(index=False),
+        folder / "series.csv": _series().to_csv(index=False, float_format="%.2f"),
+        folder / "stays.csv": _stays().to_csv(index=False, float_format="%.2f"),
         folder / "units.csv": _UNITS,
     }
     if taken := [path for path in files if os.path.lexists(path)]:

@@ -25,6 +25,11 @@ type Overrides = Mapping[str, object]
 
 NO_OVERRIDES: Overrides = MappingProxyType({})
 STUDIES = Path(__file__).parent / "studies"
+_PITFALLS = {
+    "\\": "write paths with forward slashes",
+    "\xa0": "it has no-break spaces, which must be plain ones",
+    "”": "it has curly quotation marks, which must be straight ones",
+}
 
 
 def bundled_studies() -> list[str]:
@@ -49,8 +54,8 @@ def load_raw(source: Source, overrides: Overrides) -> Raw:
         try:
             raw = _anchor(tomllib.loads(text), [path.parent])
         except (ValueError, RecursionError) as error:
-            advice = r"; write paths with / in place of \ " if "\\" in text else ""
-            raise InputError(f"is not valid TOML: {error}{advice}".strip()) from None
+            advice = "".join(f"; {hint}" for mark, hint in _PITFALLS.items() if mark in text)
+            raise InputError(f"is not valid TOML: {error}{advice}") from None
         return _override(raw, overrides, [path.parent, Path.cwd()])
 
 
@@ -111,8 +116,9 @@ def _anchor(value: Any, folders: list[Path], key: str = "") -> Any:
         return [_anchor(item, folders) for item in value]
     if key == "file" and value and isinstance(value, str | Path):
         return _absolute(str(value), folders)
-    if key in ("strategy", "behaviour") and isinstance(value, str) and (file := plugin_file(value)):
-        return _absolute(file, folders) + value.removeprefix(file)
+    if key in ("strategy", "behaviour") and isinstance(value, str):
+        file = plugin_file(value)
+        return _absolute(file, folders) + value.removeprefix(file) if file else value.lower()
     return value
 
 

@@ -39,16 +39,16 @@ def parse_dates(texts: Sequence[str], order: DateOrder | None) -> tuple[Floats, 
         return dmy, ""
     only_dmy, only_mdy = np.isnan(mdy) & ~np.isnan(dmy), np.isnan(dmy) & ~np.isnan(mdy)
     if only_dmy.any() and only_mdy.any():
+        one, two = (texts[int(only.argmax())] for only in (only_dmy, only_mdy))
         raise InputError(
-            f'"{texts[int(only_dmy.argmax())]}" has the day first and "{texts[int(only_mdy.argmax())]}" '
-            'the month; set date_order = "dmy" or "mdy"'
+            f'"{one}" has the day first and "{two}" the month; set date_order = "dmy" or "mdy"'
         )
     first, *others = _plausible(readings, dotted=not any(re.search("[-/]", t) for t in texts))
     for other in others:
         for n in np.flatnonzero(np.abs(readings[first] - readings[other]) > 0)[:1]:
-            one, two = (date_of(readings[way][n]) for way in (first, other))
+            this, that = (date_of(readings[way][n]) for way in (first, other))
             raise InputError(
-                f'"{texts[n]}" could be {one:%d %B %Y} or {two:%d %B %Y}; '
+                f'"{texts[n]}" could be {this:%d %B %Y} or {that:%d %B %Y}; '
                 f'set date_order = "{first}" or "{other}"'
             )
     return readings[first], f"dates as {first}"

@@ -37,22 +37,30 @@ def check_size(size_bytes: int, limit_mb: int) -> None:
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with plain line ends, and the encoding that gave it."""
-    for name in [encoding] if encoding else _likely_encodings(data):
-        try:
-            text = data.decode(name, "strict" if name != LEGACY_ENCODING else "replace")
-        except UnicodeError:
-            continue
-        if "\0" not in text.rstrip("\0"):
-            text = text.lstrip("\ufeff").rstrip("\0\x1a")
-            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), name
-    raise InputError(f"is not text in {encoding or 'any encoding that can be detected'}")
+    name = encoding or _likely_encoding(data)
+    try:
+        text = data.decode(name, "strict" if encoding else "replace")
+    except UnicodeError as error:
+        raise InputError(f"is not text in {name}: {error}") from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"is not text: line {line} holds a NUL byte")
+    return text, name
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def _likely_encoding(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
-            return [name]
+            return name
     head = data[:2000]
     if head.count(0) > len(head) / 4:
-        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    return ["utf-8", LEGACY_ENCODING]
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if data.isascii():
+        return "utf-8"
+    # A stray byte does not outweigh the letters that are valid UTF-8.
+    text = data.decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return "utf-8" if valid > invalid else LEGACY_ENCODING

@@ -10,9 +10,9 @@ from configs.errors import InputError
 from configs.inputs import Floats
 from configs.readers.log_columns import Layout, find_layout
 from configs.readers.log_times import StayTimes, read_stay_times
-from configs.readers.numbers import is_blank, to_numbers
+from configs.readers.numbers import is_blank
+from configs.readers.quantities import read_quantity
 from configs.readers.remarks import Remarks, quoted, rows
-from configs.readers.series import decimal_of, unit_in
 from configs.readers.table import Columns, Sheet, open_sheet
 from configs.readers.zones import HOUR_S, show
 from configs.schema.log import LogSource
@@ -48,12 +48,7 @@ def read_log(data: bytes, source: LogSource, run_zone: str | None, remarks: Rema
     whole = sheet.read((n for columns in roles.values() for n in columns), remarks)
     table = _at_sites(whole, layout, source)
     times = read_stay_times(sheet, table, layout, source, run_zone, remarks)
-    unit = source.energy_unit or unit_in(sheet.names[layout.others["energy"]], _UNITS)
-    if unit and not unit.endswith("h"):
-        raise InputError(f"its energy column is in {unit}, which is a power; set energy_unit")
-    energy_kwh = _numbers(sheet, table, layout, source, "energy") * _KILO[unit or "kWh"]
-    if not unit and np.nansum(energy_kwh > 500) > len(energy_kwh) / 2:
-        raise InputError('its energies are too large for kWh; set energy_unit = "Wh"')
+    energy_kwh, unit = _read_energy(sheet, table, layout.others["energy"], source)
     usable = _set_aside(times, energy_kwh, table, source, remarks)
     order = np.flatnonzero(usable)
     order = order[
@@ -78,7 +73,7 @@ def read_log(data: bytes, source: LogSource, run_zone: str | None, remarks: Rema
     elsewhere = f" at the chosen sites, of {len(whole.rows):,}" if source.site else ""
     remarks.notes.append(
         f"{len(table.rows):,} rows{elsewhere} with {np.nansum(energy_kwh):,.2f} kWh; "
-        f"{sheet.grid.form}; {columns}; energy in {unit or 'kWh (assumed)'}; {_summary(stays)}"
+        f"{sheet.grid.form}; {columns}; energy in {unit}; {_summary(stays)}"
     )
     return stays
 
@@ -108,11 +103,19 @@ def _plain(name: str) -> str:
     return name.strip().casefold()
 
 
-def _numbers(sheet: Sheet, table: Columns, layout: Layout, source: LogSource, role: str) -> Floats:
-    cells = table[layout.others[role]]
-    if role == "soc":
-        cells = [cell.rstrip("% ") if cell.endswith("%") else cell for cell in cells]
-    return to_numbers(cells, decimal_of(sheet, cells, table.rows.tolist(), source.decimal))
+def _read_energy(
+    sheet: Sheet, table: Columns, column: int, source: LogSource
+) -> tuple[Floats, str]:
+    """In kWh, and the unit that it was read in."""
+    energy, unit = read_quantity(sheet, table, column, source.decimal, _UNITS)
+    unit = source.energy_unit or unit
+    if not unit:
+        if (energy > 500).sum() > len(energy) / 2:
+            raise InputError('its energies are too large for kWh; set energy_unit = "Wh"')
+        return energy, "kWh (assumed)"
+    if not unit.endswith("h"):
+        raise InputError(f"its energy column is in {unit}, which is a power; set energy_unit")
+    return energy * _KILO[unit], unit
 
 
 def _set_aside(
@@ -152,14 +155,15 @@ def _optional(
     """Power in kW, capacity in kWh, or SOC as a share."""
     if role not in layout.others:
         return np.full(len(table.rows), np.nan)
-    values, column = _numbers(sheet, table, layout, source, role), layout.others[role]
+    column = layout.others[role]
+    values, unit = read_quantity(sheet, table, column, source.decimal, _UNITS)
     if role == "soc":
         marked = any(cell.endswith("%") for cell in table[column])
         percent = marked or (values > 1).sum() > ((values > 0) & (values < 1)).sum()
         values = values / 100 if percent else values
         possible = (values >= 0) & (values <= 1)
     else:
-        values = values * _KILO[unit_in(sheet.names[column], _UNITS) or "kW"]
+        values = values * _KILO[unit or "kW"]
         possible = (values > 0) & (values <= _MOST_KILO)
     ignored = [n for n in np.flatnonzero(~possible) if not is_blank(table[column][n])]
     if ignored:

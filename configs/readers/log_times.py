@@ -12,9 +12,8 @@ from configs.errors import InputError
 from configs.inputs import Floats
 from configs.readers import zones
 from configs.readers.log_columns import Layout, clock_only
-from configs.readers.numbers import to_number
+from configs.readers.quantities import read_quantity
 from configs.readers.remarks import Remarks, rows
-from configs.readers.series import decimal_of, unit_in
 from configs.readers.stamps import Stamps, join, parse_stamps, split
 from configs.readers.table import Columns, Sheet
 from configs.readers.zones import DAY_S, HOUR_S
@@ -178,9 +177,8 @@ def _question_clock(
 
 def _read_durations(sheet: Sheet, table: Columns, column: int, source: LogSource) -> Floats:
     cells, name = table[column], sheet.names[column]
-    unit = source.duration_unit or unit_in(name, _DURATION_UNITS)
-    decimal = decimal_of(sheet, cells, table.rows.tolist(), source.decimal)
-    numbers = np.array([to_number(cell, decimal) for cell in cells])
+    numbers, unit = read_quantity(sheet, table, column, source.decimal, _DURATION_UNITS)
+    unit = source.duration_unit or unit
     spans_s = np.array([_span_s(cell) for cell in cells])
     if np.isfinite(numbers).any() and not unit:
         raise InputError(f'"{name}" has no unit; set duration_unit to "s", "min", "h" or "d"')

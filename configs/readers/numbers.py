@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -30,11 +31,19 @@ def to_number(cell: str, decimal: str) -> float:
     if type(cell) is Typed:
         decimal = "."
     if not _NUMBER[decimal].fullmatch(cell):
-        cell = _GROUP_MARK.sub("", cell.replace("−", "-"))
+        cell = _GROUP_MARK.sub("", unicodedata.normalize("NFKC", cell).replace("−", "-"))
         if not _NUMBER[decimal].fullmatch(cell):
             return math.nan
     number = float(cell.replace("," if decimal == "." else ".", "").replace(",", "."))
     return number if math.isfinite(number) else math.nan
+
+
+def split_unit(cells: list[str]) -> tuple[list[str], str]:
+    """Cells such as `5.3 kWh` or `80%` without their unit, if they share one; and that unit."""
+    first = next((cell for cell in cells if not is_blank(cell)), "")
+    if not (unit := re.fullmatch(r".*\d\s*([kKMG]?Wh?|%)", first)):
+        return cells, ""
+    return [cell.removesuffix(unit[1]).rstrip() for cell in cells], unit[1]
 
 
 def to_numbers(cells: Sequence[str], decimal: str) -> Floats:

@@ -1,6 +1,5 @@
 """A column of a file as power over time."""
 
-import re
 from dataclasses import replace
 from datetime import UTC, tzinfo
 
@@ -10,9 +9,10 @@ import pandas as pd
 from configs.errors import InputError
 from configs.inputs import Floats
 from configs.readers import zones
-from configs.readers.numbers import find_decimal, is_blank, to_number, to_numbers
+from configs.readers.numbers import is_blank, split_unit, to_number
+from configs.readers.quantities import read_quantity
 from configs.readers.remarks import Remarks, quoted, rows
-from configs.readers.table import Columns, Sheet, open_sheet, squash, words
+from configs.readers.table import Columns, Sheet, open_sheet
 from configs.readers.time_columns import RowTimes, find_time_columns, read_times
 from configs.readers.trace import Readings, Trace, build_trace
 from configs.schema.series import SeriesColumn
@@ -27,10 +27,10 @@ def read_series(data: bytes, source: SeriesColumn, run_zone: str | None, remarks
     table = sheet.read([column, *time_columns, *filters], remarks)
     for where, wanted in filters.items():
         table = _keep(table, where, wanted, sheet)
-    values = _read_values(sheet, table, column, source)
+    values, unit = read_quantity(sheet, table, column, source.decimal, _UNITS)
+    _check_values(values, table, column)
     times = read_times(sheet, table, time_columns, source)
-    unit = source.unit or unit_in(sheet.names[column], _UNITS)
-    readings = Readings(table.rows, np.empty(0), values, unit)
+    readings = Readings(table.rows, np.empty(0), values, source.unit or unit)
     if isinstance(times, RowTimes):
         named = zones.zone_in_heading(" ".join(sheet.names[n] for n in time_columns))
         zone = zone_named(source.timezone) if source.timezone else named
@@ -50,17 +50,6 @@ def read_series(data: bytes, source: SeriesColumn, run_zone: str | None, remarks
     return trace
 
 
-def unit_in(name: str, units: dict[str, str]) -> str | None:
-    """The unit that a column's name gives, as in `Load [MW]`, `load_mw` or `LoadMW`."""
-    if re.search(r"[kmg]wh\s*/\s*h\b", name, re.IGNORECASE):
-        name = re.sub(r"h\s*/\s*h\b", "", name, flags=re.IGNORECASE)
-    bracketed = [word for part in re.findall(r"[\[(](.*?)[\])]", name) for word in words(part)]
-    # A lone letter is a unit only in brackets or at the end.
-    loose = [word for word in words(name)[::-1] if len(word) > 1 or word == words(name)[-1]]
-    joined = re.findall(r"^[kmg]wh|[kmg]wh?$", squash(name))
-    return next((units[word] for word in (*bracketed, *loose, *joined) if word in units), None)
-
-
 def _choose_columns(sheet: Sheet, source: SeriesColumn) -> tuple[int, list[int], dict[int, str]]:
     """The column of values, those of the time, and those that choose rows."""
     filters = {sheet.find(name): str(value) for name, value in (source.where or {}).items()}
@@ -72,7 +61,11 @@ def _choose_columns(sheet: Sheet, source: SeriesColumn) -> tuple[int, list[int],
         n
         for n in range(len(sheet.names))
         if n not in (*time_columns, *filters)
-        and any(np.isfinite(to_number(c, mark)) for c in sheet.examples(n) for mark in ".,")
+        and any(
+            np.isfinite(to_number(c, mark))
+            for c in split_unit(sheet.examples(n))[0]
+            for mark in ".,"
+        )
     ]
     if len(numeric) != 1:
         raise InputError(f"set column to one of {sheet.describe(numeric) or quoted(sheet.names)}")
@@ -87,21 +80,14 @@ def _keep(table: Columns, column: int, wanted: str, sheet: Sheet) -> Columns:
     return kept
 
 
-def decimal_of(sheet: Sheet, cells: list[str], numbers: list[int], stated: str | None) -> str:
-    nearby = (cell for row in sheet.sample for cell in row)
-    return stated or find_decimal(cells, numbers, nearby, sheet.grid.separator)
-
-
-def _read_values(sheet: Sheet, table: Columns, column: int, source: SeriesColumn) -> Floats:
+def _check_values(values: Floats, table: Columns, column: int) -> None:
     cells = table[column]
-    values = to_numbers(cells, decimal_of(sheet, cells, table.rows.tolist(), source.decimal))
     # Excel's own errors, such as #VALUE!, are gaps like any other.
     bad = [n for n in np.flatnonzero(np.isnan(values)) if not is_blank(cells[n])]
     if bad := [n for n in bad if not cells[n].startswith("#")]:
         raise InputError(f'{rows(table.rows[bad])}: "{cells[bad[0]]:.40}" is not a number')
     if np.isnan(values).all():
-        raise InputError(f'"{sheet.names[column]}" has no values')
-    return values
+        raise InputError("its column has no values")
 
 
 def _check_times(seconds: Floats, readings: Readings, table: Columns, columns: list[int]) -> None:

@@ -58,7 +58,7 @@ def parse_stamps(cells: Sequence[str], order: DateOrder | None) -> Stamps:
         date_of[n] = dates.setdefault(date, len(dates))
         clock_of[n] = clocks.setdefault(clock or "0", len(clocks))
     days, note = parse_dates(list(dates), order)
-    clock_s, offset_s = np.array([_parse_clock(clock) for clock in clocks]).T
+    clock_s, offset_s = np.array([_parse_clock(clock) for clock in clocks], float).T
     if len(set(offset_s[offset_s < 0])) > 12:
         offset_s[:] = np.nan  # These are intervals such as 05:00-06:00, and not offsets.
     return Stamps(days[date_of], clock_s[clock_of], offset_s[clock_of], note)

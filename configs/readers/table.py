@@ -16,11 +16,13 @@ from configs.readers.numbers import is_blank
 from configs.readers.remarks import Remarks, quoted, rows
 from configs.schema.source import FileSource
 
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+TZeE-]*")
+# A number or a date, or anything with a time of day in it.
+_VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+TZeE-]*([kMG]?Wh?|%)?|(.{,30} )?\d\d?:\d\d.{,40}")
 _UNIT = re.compile(r"[\[(]?[kmg]?wh?[\])]?", re.IGNORECASE)
 _TOTAL = re.compile(
-    r"(grand )?(totals?|sum|summe|gesamt|somme|totaal|i alt|average|mean|min|max)\W*", re.IGNORECASE
+    r"(grand )?(totals?|sum|summe|gesamt|somme|totaal|i alt|average|m(in|ax)imum)\W*", re.IGNORECASE
 )
+_DATE = re.compile(r"\d[-/.]\w+[-/.]\d")
 
 
 def squash(name: str) -> str:
@@ -123,9 +125,9 @@ class Sheet:
         alone = not "".join(row[1:]).strip() and not is_blank(first)
         if first.startswith("#"):
             return alone or (len(row) < len(self.names) and not is_blank(first))
-        if "name" in map(squash, self.names[:1]) and not alone:
-            return False  # A unit may well be called Max or Total.
-        return bool(_TOTAL.fullmatch(first)) or (alone and len(self.names) > 1 and _is_text(first))
+        if _TOTAL.fullmatch(first):
+            return not any(map(_DATE.search, row))  # With a date, it is an area's name.
+        return alone and len(self.names) > 1 and _is_text(first)
 
 
 def _fit(row: list[str], width: int, number: int) -> list[str]:

@@ -189,9 +189,14 @@ def _on_grid(time_s: Ints, steps_s: Ints, power_mw: Floats, readings: Readings) 
 
 
 def _trim(trace: Trace, remarks: Remarks) -> Trace:
-    """Without the blank rows at either end, which a download of a whole year often has."""
+    """Without the blank days at either end that a download of a whole year often has.
+
+    Anything less than a day is a gap like any other.
+    """
     known = np.flatnonzero(~np.isnan(trace.power_mw))
-    first, end = int(known[0]) if trace.dated else 0, int(known[-1]) + 1
+    a_day, first, end = DAY_S / trace.step_s, int(known[0]), int(known[-1]) + 1
+    first = first if trace.dated and first >= a_day else 0
+    end = end if len(trace.power_mw) - end >= a_day else len(trace.power_mw)
     start_s = trace.start_s + first * trace.step_s
     trimmed = replace(trace, start_s=start_s, power_mw=trace.power_mw[first:end])
     if end - first < len(trace.power_mw):

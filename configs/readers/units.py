@@ -7,9 +7,10 @@ from pydantic import ValidationError
 
 from configs.errors import Faults, InputError, located
 from configs.limits import MAX_UNITS
+from configs.readers.files import LEGACY_ENCODING
 from configs.readers.numbers import is_blank, to_number
+from configs.readers.quantities import decimal_of
 from configs.readers.remarks import Remarks, quoted
-from configs.readers.series import decimal_of
 from configs.readers.table import Sheet, open_sheet, squash
 from configs.schema.system import Boiler, Chp, ColdStart, Cost, Thermal, Unit, UnitTable
 from configs.validation import Raw, explain, nearest
@@ -24,7 +25,6 @@ _KEYS = [
 ]
 _KEY_OF = {squash(key): key for key in _KEYS} | {key: f"cost.{key}" for key in Cost.model_fields}
 _KEY_OF["type"] = "kind"
-_FOR_PEOPLE = {"note", "notes", "comment", "comments", "description", "source"}
 _WRITTEN_AS_TOML = ("region", "cost", "cold_start")
 _SWITCHES = ("must_run", "fast_start")
 _NOT_NUMBERS = ("kind", "name", *_WRITTEN_AS_TOML, *_SWITCHES)
@@ -50,6 +50,10 @@ def read_units(data: bytes, source: UnitTable, remarks: Remarks) -> list[tuple[s
     faults.raise_any()
     counts = (f"{sum(kind == each for each, _ in units)} {kind}" for kind in KINDS)
     remarks.notes.append(f"{len(units)} units: {', '.join(counts)}; {sheet.grid.form}")
+    if unused := [n for n in range(len(sheet.names)) if n not in keys and sheet.examples(n)]:
+        remarks.warnings.append(f"ignored the text in {sheet.describe(unused)}")
+    if LEGACY_ENCODING in sheet.grid.form and not source.encoding:
+        remarks.warnings.append("is not Unicode; if names look wrong, set its encoding")
     return units
 
 
@@ -62,12 +66,17 @@ def _keys_of(sheet: Sheet) -> dict[int, str]:
             faults.append(f'has two columns for "{key}"')
         elif key:
             keys[column] = key
-        elif squash(name) not in _FOR_PEOPLE and (sheet.examples(column) or name in sheet.heading):
+        elif any(map(_could_be_setting, sheet.examples(column))):
             faults.append(f'column "{name}": unknown key; did you mean "{nearest(name, _KEYS)}"?')
     if "name" not in keys.values():
         raise InputError(f'has no column "name"; it has {quoted(sheet.names)}')
     faults.raise_any()
     return keys
+
+
+def _could_be_setting(cell: str) -> bool:
+    """Columns of mere words, such as a fuel or a remark, are for people."""
+    return not cell[0].isalpha() or cell.lower() in (*_TRUTH, *KINDS)
 
 
 def _read_unit(cells: dict[str, str], kind: str | None, decimal: str) -> tuple[str, Unit]:
@@ -99,7 +108,7 @@ def _is_empty(cell: str) -> bool:
 
 def _value(key: str, cell: str, decimal: str) -> object:
     if key in ("name", "kind"):
-        return str(cell)
+        return " ".join(cell.split())
     if key in _SWITCHES:
         return _TRUTH.get(cell.lower(), str(cell))
     if key in _WRITTEN_AS_TOML:

@@ -26,6 +26,20 @@ class Table(BaseModel):
             raise ValueError("cannot be true or false")
         return value
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _match_choice_in_any_case(cls, value: object, info: ValidationInfo) -> object:
+        if not isinstance(value, str):
+            return value
+        choices = _choices(cls.model_fields[str(info.field_name)].annotation)
+        return next((each for each in choices if each.lower() == value.lower()), value)
+
+
+def _choices(annotation: object) -> list[str]:
+    if isinstance(annotation, str):
+        return [annotation]
+    return [choice for part in get_args(annotation) for choice in _choices(part)]
+
 
 def _holds_boolean(value: object) -> bool:
     if isinstance(value, list | tuple):

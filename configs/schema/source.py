@@ -44,7 +44,7 @@ def _check_encoding(name: str) -> str:
 
 Zone = Annotated[str, AfterValidator(_check_zone)]
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
-type DateOrder = Literal["dmy", "mdy", "ymd", "swapped"]
+DateOrder = Literal["dmy", "mdy", "ymd", "swapped"]
 
 
 class FileSource(Table):

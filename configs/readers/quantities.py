@@ -1,0 +1,32 @@
+"""A column as numbers with a unit."""
+
+import re
+
+from configs.inputs import Floats
+from configs.readers.numbers import find_decimal, split_unit, to_numbers
+from configs.readers.table import Columns, Sheet, squash, words
+
+
+def read_quantity(
+    sheet: Sheet, table: Columns, column: int, decimal: str | None, units: dict[str, str]
+) -> tuple[Floats, str | None]:
+    """The numbers of a column, and which of `units` its cells or its name give."""
+    cells, suffix = split_unit(table[column])
+    numbers = to_numbers(cells, decimal_of(sheet, cells, table.rows.tolist(), decimal))
+    return numbers, units.get(suffix.lower()) or unit_in(sheet.names[column], units)
+
+
+def decimal_of(sheet: Sheet, cells: list[str], numbers: list[int], stated: str | None) -> str:
+    nearby = (cell for row in sheet.sample for cell in row)
+    return stated or find_decimal(cells, numbers, nearby, sheet.grid.separator)
+
+
+def unit_in(name: str, units: dict[str, str]) -> str | None:
+    """The unit that a column's name gives, as in `Load [MW]`, `load_mw` or `LoadMW`."""
+    if re.search(r"[kmg]wh\s*/\s*h\b", name, re.IGNORECASE):
+        name = re.sub(r"h\s*/\s*h\b", "", name, flags=re.IGNORECASE)
+    bracketed = [word for part in re.findall(r"[\[(](.*?)[\])]", name) for word in words(part)]
+    # A lone letter is a unit only in brackets or at the end.
+    loose = [word for word in words(name)[::-1] if len(word) > 1 or word == words(name)[-1]]
+    joined = re.findall(r"^[kmg]wh|[kmg]wh?$", squash(name))
+    return next((units[word] for word in (*bracketed, *loose, *joined) if word in units), None)
