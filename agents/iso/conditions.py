@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from optimizer import Floats, Penalties
 
+NEGLIGIBLE_MW = 1e-4
+
 
 @dataclass(frozen=True)
 class Conditions:

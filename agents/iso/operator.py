@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.columns import Arrays
 from agents.days import DAY_H
+from agents.iso.clearing import clear
 from agents.iso.conditions import Conditions, MarketRules
 from agents.iso.outturn import Outturn, verified_outturn
 from agents.iso.real_time import RealTime
@@ -23,7 +24,6 @@ from optimizer import (
     Replies,
     Solution,
     Unit,
-    solve,
 )
 
 
@@ -66,9 +66,7 @@ class ISO(mesa.Agent[Any]):
             carbon_price_per_t=rules.carbon_price_per_t,
             penalties=rules.penalties,
         )
-        self.day_ahead = solve(
-            self.problem, gap=rules.gap, time_limit_s=rules.time_limit_s, replies=replies
-        )
+        self.day_ahead = clear(self.problem, rules, replies)
         plan = self.day_ahead.schedule
         self.fixed_offers_mw = np.zeros(self.problem.hours)
         for offer, award in zip(count_offers, plan.count_awards, strict=True):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agents.iso.conditions import Conditions, MarketRules
+from agents.iso.conditions import NEGLIGIBLE_MW, Conditions, MarketRules
 from optimizer import (
     Bools,
     Floats,
@@ -19,8 +19,6 @@ from optimizer import (
     dispatch_hour,
     solve,
 )
-
-NEGLIGIBLE_MW = 1e-4
 
 
 @dataclass(frozen=True)

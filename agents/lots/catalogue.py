@@ -46,9 +46,9 @@ class Catalogue:
         return sum((profile.power_mw for profile in profiles), np.zeros(self._terms.horizon_h))
 
     def playbook(self, weights: Floats) -> Playbook:
-        """How to follow the mix that gives these weights to the catalogue's profiles."""
+        """How to follow the mix that gives these weights to the catalogue's first profiles."""
         chosen: dict[int, list[tuple[float, Floats]]] = {group: [] for group in self._groups}
-        for profile, price, weight in zip(self.profiles, self._prices, weights, strict=True):
+        for profile, price, weight in zip(self.profiles, self._prices, weights, strict=False):
             if price is not None and weight > NEGLIGIBLE_WEIGHT:
                 chosen[profile.group].append((weight * (1 - self._terms.margin_share), price))
         mixes = {

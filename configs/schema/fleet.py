@@ -121,7 +121,7 @@ class Market(Table):
     spill_per_mwh: Positive = 100.0
     """Price of power or heat that running units make and nobody can take, in `run`."""
     reserve_shortfall_per_mwh: Positive = 500.0
-    """Price of planning with too little reserve in `run`."""
+    """Price of missing reserve in `run`, on days when no plan can hold all of it."""
     deviation_penalty_per_mwh: NonNegative = 0.0
     """What a lot pays on each MWh between award and delivery, beside the real-time price."""
 

@@ -80,3 +80,18 @@ def test_emissions_are_reported_and_priced(tmp_path):
     run = Run(write_study(tmp_path, demand(24, (), 1) + unit), market__carbon_price_per_t=20)
     assert run.summary["emissions_t"] == pytest.approx(24 * 80 * 0.5)
     assert run.summary["total_cost"] == pytest.approx(24 * 80 * (10 + 0.5 * 20))
+
+
+def test_a_sliver_of_reserve_is_held_even_where_the_penalty_would_be_cheaper(tmp_path):
+    # 80 MW and 25.1% in reserve are 0.08 MW more than the base unit has.
+    study = write_study(tmp_path, demand(24, (), 1) + BASE + peaker("initial_h = -1"))
+    run = Run(study, demand__reserve_fraction=0.251)
+    assert run.unit("peak").all()
+    assert run.summary["reserve_shortfall_mwh"] == 0
+    assert run.system.power_price.tolist() == pytest.approx([10] * 24)
+
+
+def test_reserve_that_cannot_be_held_is_reported(tmp_path):
+    run = Run(write_study(tmp_path, demand(24, (), 1) + BASE), demand__reserve_fraction=0.5)
+    assert run.summary["reserve_shortfall_mwh"] == pytest.approx(24 * 20)
+    assert run.summary["unserved_power_mwh"] == 0
