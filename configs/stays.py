@@ -62,8 +62,14 @@ def _matching_day(stays: Stays, run_day: date) -> date:
         apart = (day - run_day).days % 365.25
         return round(min(apart, 365.25 - apart) / 7)
 
+    def stays_in_four_weeks(day: date) -> int:
+        since = stays.local_s // DAY_S - (day - EPOCH).days
+        return int(((since >= 0) & (since < 28)).sum())
+
+    # Of several years, the busiest: a log's first weeks and its outages are not typical of it.
     in_season = (day for day in candidates if weeks_out_of_season(day) == 0)
-    return next(in_season, candidates[0] if candidates else first + timedelta(ahead - 7))
+    fallback = candidates[0] if candidates else first + timedelta(ahead - 7)
+    return max(in_season, key=stays_in_four_weeks, default=fallback)
 
 
 def _since_start_s(stays: Stays, start: date, timeline: Timeline) -> Floats:

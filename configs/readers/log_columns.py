@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from configs.errors import Faults, InputError
 from configs.readers.remarks import quoted
 from configs.readers.stamps import split
-from configs.readers.table import Sheet
+from configs.readers.table import Sheet, words
 from configs.schema.log import LogSource
 
 _BEFORE = "(utc|local)?(session|charge|charging|transaction|event|date|time|datetime|timestamp)?"
@@ -35,8 +35,8 @@ _USUAL_NAMES = {
         "(connected|parking|plugin)time(h|hrs|hours|min|minutes|s)?",
     ),
     "energy": (
-        f"(total|el|session|charged|delivered|consumed)?(energy|energie|energi|[km]?wh)"
-        f"(delivered|charged|consumed|consumption|total|used|supplied)?{_KWH}",
+        f"(total|el|session|charged|delivered|consumed|geladene)?(energy|energie|energi|[km]?wh)"
+        f"(delivered|charged|consumed|consumption|total|used|supplied|session|menge)?{_KWH}",
         f"(total)?(consum|consumed|consumption|verbrauch|volume|lademenge|usage){_KWH}",
     ),
     "vehicle": (
@@ -56,6 +56,12 @@ _USUAL_NAMES = {
         "soc(at|on)?(start|arrival|initial|in)?(pct|percent)?",
     ),
     "capacity": (f"(battery|energy)(capacity|size){_KWH}|battery(k?wh)|capacity(k?wh)?",),
+}
+_FALSE_FRIENDS = {
+    "soc": {"end", "stop", "final", "departure", "out", "target"},
+    "capacity": {"w", "kw", "a"},
+    "power": {"wh", "kwh"},
+    "energy": {"requested", "cost", "price"},
 }
 _OPTIONAL = ("duration", "vehicle", "site", "power", "soc", "capacity")
 
@@ -100,7 +106,7 @@ def _find(sheet: Sheet, role: str, named: str | tuple[str, ...] | None) -> list[
             raise InputError(f"columns.{role} takes one column, or a date's and a time's")
         return [sheet.find(name) for name in names]
     for pattern in _USUAL_NAMES[role]:
-        columns = sheet.matching(pattern)
+        columns = [n for n in sheet.matching(pattern) if not _is_false_friend(sheet.names[n], role)]
         if role in ("arrival", "departure"):
             columns = _times_among(sheet, columns)
             if len(columns) == 2 and not _has_dates(sheet, columns[1]):
@@ -115,12 +121,19 @@ def _find(sheet: Sheet, role: str, named: str | tuple[str, ...] | None) -> list[
     return []
 
 
+def _is_false_friend(name: str, role: str) -> bool:
+    """What a name has in brackets may show that it means something else."""
+    return bool(_FALSE_FRIENDS.get(role, set()) & set(words(name)))
+
+
 def _times_among(sheet: Sheet, columns: list[int]) -> list[int]:
     """Full stamps if there are any; otherwise dates, and then times of day."""
     columns = [n for n in columns if any(re.search(r"\d", cell) for cell in sheet.examples(n))]
     dated = [n for n in columns if _has_dates(sheet, n)]
-    stamps = [n for n in dated if has_clocks(sheet, n)]
-    return stamps or dated + [n for n in columns if n not in dated]
+    stamps = [n for n in dated if _has_clocks(sheet, n)]
+    # Plain numbers, such as the hours of "connection time", are times only beside a date.
+    clocks = [n for n in columns if n not in dated and (dated or _has_clocks(sheet, n))]
+    return stamps or dated + clocks
 
 
 def _has_dates(sheet: Sheet, column: int) -> bool:
@@ -129,7 +142,7 @@ def _has_dates(sheet: Sheet, column: int) -> bool:
     )
 
 
-def has_clocks(sheet: Sheet, column: int) -> bool:
+def _has_clocks(sheet: Sheet, column: int) -> bool:
     """Whether a column has times of day other than midnight."""
     return any(re.search("[1-9]", split(cell)[1][:8]) for cell in sheet.examples(column))
 

@@ -113,6 +113,7 @@ def _date(
 ) -> Readings:
     """The readings at their instants. Without any zone, the written clock stands for UTC."""
     wall_s, offset_s = times.stamps.wall_s, times.stamps.offset_s
+    ending = source.stamp == "end" if source.stamp else times.ending or None
     stated = ~np.isnan(offset_s) & ~np.isnan(wall_s)
     plain = np.isnan(offset_s) & ~np.isnan(wall_s)
     if stated.any() and plain.any() and not zone:
@@ -121,7 +122,7 @@ def _date(
         )
     instants_s = wall_s - offset_s
     if plain.any():
-        local_s = _localise(times, zone, remarks) if zone else wall_s
+        local_s = _localise(times, bool(ending), zone, remarks) if zone else wall_s
         instants_s = np.where(plain, local_s, instants_s)
     skipped = np.isnan(instants_s) & (np.nan_to_num(readings.values) != 0)
     if skipped.any():
@@ -134,7 +135,6 @@ def _date(
         first_offset = offset_s[np.nanargmin(np.where(stated, instants_s, np.nan))]
         zone = zone_named(f"{int(first_offset / 3600):+03}:{abs(int(first_offset)) // 60 % 60:02}")
         zone = zone if first_offset else UTC
-    ending = source.stamp == "end" if source.stamp else times.ending or None
     return replace(
         readings,
         time_s=instants_s,
@@ -145,13 +145,26 @@ def _date(
     )
 
 
-def _localise(times: RowTimes, zone: tzinfo, remarks: Remarks) -> Floats:
+def _localise(times: RowTimes, ending: bool, zone: tzinfo, remarks: Remarks) -> Floats:
     stamps = times.stamps
     if times.counted:
         return zones.to_instants(stamps.day * zones.DAY_S, zone) + stamps.clock_s
-    wall_s = stamps.wall_s
-    # When clocks go back, only the order of the rows tells the two passes of an hour apart.
-    forward = np.diff(wall_s) > 0
+    instants_s = _by_row_order(stamps.wall_s, zone, remarks)
+    if ending and _clashes(instants_s):
+        # "Hour ending 02:00" names a step by its start plus its length, whatever clocks show.
+        step_s = pd.Series(np.diff(np.unique(stamps.wall_s))).mode().min()
+        nominal_s = _by_row_order(stamps.wall_s - step_s, zone, remarks) + step_s
+        return min(instants_s, nominal_s, key=_clashes)
+    return instants_s
+
+
+def _clashes(instants_s: Floats) -> int:
+    return len(instants_s) - len(np.unique(instants_s[~np.isnan(instants_s)]))
+
+
+def _by_row_order(wall_s: Floats, zone: tzinfo, remarks: Remarks) -> Floats:
+    """When clocks go back, only the order of the rows tells the two passes of an hour apart."""
+    forward = np.diff(wall_s) >= 0
     descending = forward.sum() < len(forward) / 2
     again = pd.Series(wall_s).duplicated("last" if descending else "first").to_numpy()
     instants_s = zones.to_instants(wall_s, zone, ~again)

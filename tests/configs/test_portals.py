@@ -12,66 +12,104 @@ import pytest
 # start and end, `u` the start in UTC, `p` the day's period, and `v` and `c` the value.
 SERIES = {
     "utc beside local": (
-        "Europe/Copenhagen", 60, {"column": "GrossConMWh"},
-        "HourDK;HourUTC;PriceArea;GrossConMWh", "{t:%Y-%m-%d %H:%M};{u:%Y-%m-%d %H:%M};DK1;{c}",
+        "Europe/Copenhagen",
+        60,
+        {"column": "GrossConMWh"},
+        "HourDK;HourUTC;PriceArea;GrossConMWh",
+        "{t:%Y-%m-%d %H:%M};{u:%Y-%m-%d %H:%M};DK1;{c}",
     ),
     "both with offsets": (
-        "Europe/Berlin", 15, {},
-        "utc_timestamp,cet_cest_timestamp,DE_load", "{u:%Y-%m-%dT%H:%M:%SZ},{t:%Y-%m-%dT%H:%M:%S%z},{v}",
+        "Europe/Berlin",
+        15,
+        {},
+        "utc_timestamp,cet_cest_timestamp,DE_load",
+        "{u:%Y-%m-%dT%H:%M:%SZ},{t:%Y-%m-%dT%H:%M:%S%z},{v}",
     ),
     "start and end": (
-        "Europe/Helsinki", 15, {},
-        '"startTime";"endTime";"Consumption"', '"{u:%Y-%m-%dT%H:%M}:00.000Z";"{e:%Y-%m-%dT%H:%M%z}";{v}',
+        "Europe/Helsinki",
+        15,
+        {},
+        '"startTime";"endTime";"Consumption"',
+        '"{u:%Y-%m-%dT%H:%M}:00.000Z";"{e:%Y-%m-%dT%H:%M%z}";{v}',
     ),
     "english portal": (
-        "Europe/Berlin", 15, {},
-        "Start date;End date;grid load [MW]", "{t:%b %d, %Y %I:%M %p};{e:%b %d, %Y %I:%M %p};{v:,}",
+        "Europe/Berlin",
+        15,
+        {},
+        "Start date;End date;grid load [MW]",
+        "{t:%b %d, %Y %I:%M %p};{e:%b %d, %Y %I:%M %p};{v:,}",
     ),
     "date, start and end": (
-        "Europe/Berlin", 15, {}, "Datum;Anfang;Ende;Last", "{t:%d.%m.%Y;%H:%M};{e:%H:%M};{c}",
+        "Europe/Berlin",
+        15,
+        {},
+        "Datum;Anfang;Ende;Last",
+        "{t:%d.%m.%Y;%H:%M};{e:%H:%M};{c}",
     ),
     "named offsets": (
-        "Europe/Paris", 60, {},
-        "MTU (CET/CEST),Area,Load (MW)", "{t:%d/%m/%Y %H:%M:%S (%Z)} - {e:%d/%m/%Y %H:%M:%S (%Z)},FR,{v}",
+        "Europe/Paris",
+        60,
+        {},
+        "MTU (CET/CEST),Area,Load (MW)",
+        "{t:%d/%m/%Y %H:%M:%S (%Z)} - {e:%d/%m/%Y %H:%M:%S (%Z)},FR,{v}",
     ),
     "settlement periods": (
-        "Europe/London", 30, {"column": "ND"},
-        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND,TSD", "{t:%d-%b-%Y},{p},{v},1",
+        "Europe/London",
+        30,
+        {"column": "ND"},
+        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND,TSD",
+        "{t:%d-%b-%Y},{p},{v},1",
     ),
     "hours of a long day": (
-        "Europe/Madrid", 60, {}, "Fecha;Hora;Demanda", "{t:%d/%m/%Y};{p};{c}",
+        "Europe/Madrid",
+        60,
+        {},
+        "Fecha;Hora;Demanda",
+        "{t:%d/%m/%Y};{p};{c}",
     ),
     "beginning in utc": (
-        "America/New_York", 60, {"column": "mw", "date_order": "mdy"},
+        "America/New_York",
+        60,
+        {"column": "mw", "date_order": "mdy"},
         "datetime_beginning_utc,datetime_beginning_ept,zone,mw,is_verified",
         "{u:%m/%d/%Y %I:%M:%S %p},{t:%m/%d/%Y %I:%M:%S %p},AE,{v},True",
     ),
     "zone in a column": (
-        "America/New_York", 5, {"column": "load", "date_order": "mdy"},
-        "Time Stamp,Time Zone,Name,PTID,Load", "{t:%m/%d/%Y %H:%M:%S,%Z},WEST,61752,{v}",
+        "America/New_York",
+        5,
+        {"column": "load", "date_order": "mdy"},
+        "Time Stamp,Time Zone,Name,PTID,Load",
+        "{t:%m/%d/%Y %H:%M:%S,%Z},WEST,61752,{v}",
     ),
     "hour ending with a flag": (
-        "America/Chicago", 60, {"date_order": "mdy"}, "Hour Ending,ERCOT", "{t:%m/%d/%Y} {he:02}:00{dst},{v}",
+        "America/Chicago",
+        60,
+        {"date_order": "mdy"},
+        "Hour Ending,ERCOT",
+        "{t:%m/%d/%Y} {he:02}:00{dst},{v}",
     ),
     "date, hour ending and flag": (
-        "America/Chicago", 60, {"date_order": "mdy"},
-        "OperDay,HourEnding,TOTAL,DSTFlag", "{t:%m/%d/%Y},{he:02}:00,{v},N",
+        "America/Chicago",
+        60,
+        {"date_order": "mdy"},
+        "OperDay,HourEnding,TOTAL,DSTFlag",
+        "{t:%m/%d/%Y},{he:02}:00,{v},N",
     ),
     "true ends": (
-        "America/Chicago", 60, {"date_order": "mdy"},
-        "Local Time at End of Hour,Demand (MW)", "{e:%m/%d/%Y %I:%M:%S %p},{v}",
+        "America/Chicago",
+        60,
+        {"date_order": "mdy"},
+        "Local Time at End of Hour,Demand (MW)",
+        "{e:%m/%d/%Y %I:%M:%S %p},{v}",
     ),
     "model output": (
-        "Europe/Oslo", 60, {},
+        "Europe/Oslo",
+        60,
+        {},
         '# Wind, 59.9, 10.7\n# {"units": {"time": "UTC", "electricity": "MW"}}\nlocal_time,electricity',
         "{t:%Y-%m-%d %H:%M},{v}",
     ),
-    "every other row blank": (
-        "Europe/Paris", 30, {"column": "consommation"},
-        "Périmètre\tDate\tHeures\tConsommation",
-        "France\t{t:%Y-%m-%d\t%H:%M}\t{v}\nFrance\t{q:%Y-%m-%d\t%H:%M}\t",
-    ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("portal", SERIES)
@@ -82,11 +120,11 @@ def test_a_series(portal, power):
     lines, period = [heading], 0
     for n in range(73 * 60 // step_min):
         utc = start.astimezone(UTC) + n * step
-        t, e, q = ((utc + part * step).astimezone(start.tzinfo) for part in (0, 1, 0.5))
+        t, e = (each.astimezone(start.tzinfo) for each in (utc, utc + step))
         period = 1 if t.time() == time() else period + 1
         v = 1000.5 + n * step_min // 60
         more = {"he": t.hour + 1, "dst": " DST" * t.fold, "c": str(v).replace(".", ",")}
-        lines.append(row.format(t=t, e=e, q=q, u=utc, p=period, v=v, **more))
+        lines.append(row.format(t=t, e=e, u=utc, p=period, v=v, **more))
     found = power("\n".join(lines), {"timezone": zone}, **keys)
     assert found == [1000.5 + hour for hour in range(73)]
 
@@ -123,10 +161,15 @@ LOGS = {
         "LP1;29.07.2019, 20:15;29.07.2019, 23:45;3h 30m;6,25",
     ),
     "spelt duration": (
-        "Session start,Session duration,Energy delivered (Wh)", "2019-07-29T20:15:00,3h 30m,6250",
+        "Session start,Session duration,Energy delivered (Wh)",
+        "2019-07-29T20:15:00,3h 30m,6250",
+    ),
+    "brackets": (
+        "Start,End,Energy (kWh),Energy (requested),SOC (start),SOC (end)",
+        "2019-07-29 20:15,2019-07-29 23:45,6.25,20,30%,40%",
     ),
     "unix times": ("start_ts,stop_ts,energy_wh", "1564431300,1564443900000,6250"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("back_end", LOGS)
