@@ -23,8 +23,8 @@ def decimal_of(sheet: Sheet, cells: list[str], numbers: list[int], stated: str |
 
 def unit_in(name: str, units: dict[str, str]) -> str | None:
     """The unit that a column's name gives, as in `Load [MW]`, `load_mw` or `LoadMW`."""
-    if re.search(r"[kmg]wh\s*/\s*h\b", name, re.IGNORECASE):
-        name = re.sub(r"h\s*/\s*h\b", "", name, flags=re.IGNORECASE)
+    name = re.sub(r"wh\s*/\s*h\b", "w", name.lower())  # MWh/h is a power.
+    name = re.sub(r"(?<![a-z])([kmg])[\s_-](?=wh?(?![a-z]))", r"\1", name)  # k_wh, from kWh.
     bracketed = [word for part in re.findall(r"[\[(](.*?)[\])]", name) for word in words(part)]
     # A lone letter is a unit only in brackets or at the end.
     loose = [word for word in words(name)[::-1] if len(word) > 1 or word == words(name)[-1]]

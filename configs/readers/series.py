@@ -1,5 +1,6 @@
 """A column of a file as power over time."""
 
+import re
 from dataclasses import replace
 from datetime import UTC, tzinfo
 
@@ -29,6 +30,8 @@ def read_series(data: bytes, source: SeriesColumn, run_zone: str | None, remarks
         table = _keep(table, where, wanted, sheet)
     values, unit = read_quantity(sheet, table, column, source.decimal, _UNITS)
     _check_values(values, table, column)
+    if not source.unit and unit == "W" and not re.search(r"[\[(]", sheet.names[column]):
+        raise InputError(f'the W of "{sheet.names[column]}" may or may not mean watts; set unit')
     times = read_times(sheet, table, time_columns, source)
     readings = Readings(table.rows, np.empty(0), values, source.unit or unit)
     if isinstance(times, RowTimes):
@@ -100,10 +103,10 @@ def _check_times(seconds: Floats, readings: Readings, table: Columns, columns: l
 def _warn_of_empty_rows(
     table: Columns, sheet: Sheet, filters: dict[int, str], remarks: Remarks
 ) -> None:
-    jumps = np.diff(table.rows) > 1
+    jumps = np.diff(table.rows, prepend=sheet.first_row - 1) > 1
     if jumps.any() and not jumps.all() and not filters:
         remarks.warnings.append(
-            f"skipped the empty {rows(table.rows[:-1][jumps] + 1)}; with no time column, all later "
+            f"skipped the empty {rows(table.rows[jumps] - 1)}; with no time column, all later "
             "values move up, so write NA where a value is missing"
         )
 

@@ -18,6 +18,7 @@ from configs.schema.source import FileSource
 
 # A number or a date, or anything with a time of day in it.
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,'’/:+TZeE-]*([kMG]?Wh?|%)?|(.{,30} )?\d\d?:\d\d.{,40}")
+_FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]")
 _UNIT = re.compile(r"[\[(]?[kmg]?wh?[\])]?", re.IGNORECASE)
 _TOTAL = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|somme|totaal|i alt|average|m(in|ax)imum)\W*", re.IGNORECASE
@@ -63,6 +64,7 @@ class Sheet:
     """The row of names as the file has it; none if there is no such row."""
     sample: list[list[str]]
     first_row: int
+    """The number of the row below the names."""
 
     def find(self, name: str) -> int:
         """The one column with this name or, failing that, with these words in its name."""
@@ -122,12 +124,14 @@ class Sheet:
             return False
         if [cell.strip("\ufeff ") for cell in row] == self.heading:
             return True
-        alone = not "".join(row[1:]).strip() and not is_blank(first)
+        if not _is_text(first):
+            return False
+        alone = not "".join(row[1:]).strip()
         if first.startswith("#"):
-            return alone or (len(row) < len(self.names) and not is_blank(first))
+            return alone or len(row) < len(self.names)
         if _TOTAL.fullmatch(first):
             return not any(map(_DATE.search, row))  # With a date, it is an area's name.
-        return alone and len(self.names) > 1 and _is_text(first)
+        return alone and len(self.names) > 1
 
 
 def _fit(row: list[str], width: int, number: int) -> list[str]:
@@ -173,11 +177,11 @@ def _find_table(grid: Grid) -> Sheet:
             names[column] += f" [{unit.strip('[]()')}]" if unit else ""
     names = [name or f"column {n}" for n, name in enumerate(names, 1)]
     sample = [(cells + [""] * width)[:width] for _, cells in head[start:]]
-    return Sheet(grid, names, heading, sample, head[start][0])
+    return Sheet(grid, names, heading, sample, head[start - 1][0] + 1 if start else head[0][0])
 
 
 def _is_text(cell: str) -> bool:
-    return not is_blank(cell) and not _VALUE.fullmatch(cell)
+    return not (is_blank(cell) or _VALUE.fullmatch(cell) or _FAILED_FORMULA.fullmatch(cell))
 
 
 def _find_heading(head: list[Row]) -> tuple[int, int]:
@@ -199,7 +203,7 @@ def _find_heading(head: list[Row]) -> tuple[int, int]:
         if any(map(_VALUE.fullmatch, body[n])):
             if not _is_caption(body, n, scores):
                 break
-        elif n == start and scores[n] and any(map(_UNIT.fullmatch, body[n])) and most > 1:
+        elif n == start and scores[n] and any(map(_UNIT.fullmatch, body[n])):
             start = n + 1
         elif scores[n] == most:
             top, start = n, n + 1

@@ -63,7 +63,9 @@ class Trace:
 
     @property
     def first_hour_s(self) -> int:
-        """The first full hour on the file's own clock."""
+        """Where the first full hour begins: that of hourly rows, of UTC or of the file's clock."""
+        if self.step_s == HOUR_S or self.start_s % HOUR_S == 0:
+            return self.start_s
         return self.start_s + -int(show(self.start_s, self.zone or UTC)[-2:]) % 60 * 60
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+import unicodedata
 
 from pydantic import ValidationError
 
@@ -108,7 +109,7 @@ def _is_empty(cell: str) -> bool:
 
 def _value(key: str, cell: str, decimal: str) -> object:
     if key in ("name", "kind"):
-        return " ".join(cell.split())
+        return " ".join(unicodedata.normalize("NFC", cell).split())
     if key in _SWITCHES:
         return _TRUTH.get(cell.lower(), str(cell))
     if key in _WRITTEN_AS_TOML:

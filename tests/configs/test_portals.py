@@ -106,7 +106,7 @@ SERIES = {
         "Europe/Oslo",
         60,
         {},
-        '# Wind, 59.9, 10.7\n# {"units": {"time": "UTC", "electricity": "MW"}}\nlocal_time,electricity',
+        '# Wind, 59.9, 10.7\n# {"units": {"electricity": "MW"}}\nlocal_time,electricity',
         "{t:%Y-%m-%d %H:%M},{v}",
     ),
 }
@@ -167,6 +167,10 @@ LOGS = {
     "brackets": (
         "Start,End,Energy (kWh),Energy (requested),SOC (start),SOC (end)",
         "2019-07-29 20:15,2019-07-29 23:45,6.25,20,30%,40%",
+    ),
+    "snake case": (
+        "connection_time,disconnect_time,k_wh_delivered",
+        "2019-07-29 20:15,2019-07-29 23:45,6.25",
     ),
     "unix times": ("start_ts,stop_ts,energy_wh", "1564431300,1564443900000,6250"),
 }

@@ -41,7 +41,13 @@ def test_a_step_may_change_within_a_file(power):
 
 def test_rows_without_times_take_their_step_from_the_study(power, load):
     assert power("load\n1\n3\n5\n7\n", step_min=30) == [2, 6]
-    assert "skipped the empty row 4" in load("load\n1\n3\n\n5\n7\n").warnings[0]
+    assert "skipped the empty rows 2, 5" in load("load\n\n1\n3\n\n5\n7\n").warnings[0]
+    assert power("load\n#DIV/0!\n3\n#REF!\n7\n", fill_gaps_h=1) == [3, 3, 5, 7]
+
+
+def test_a_half_hour_offset_moves_no_hour_of_a_solve(power):
+    india = timezone(timedelta(hours=5.5))
+    assert power(table([1, 2, 3], start=START.replace(tzinfo=UTC).astimezone(india))) == [1, 2, 3]
 
 
 def test_stamps_that_may_end_their_steps_are_questioned(power, fault):
