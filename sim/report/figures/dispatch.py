@@ -17,13 +17,14 @@ from sim.report.figures.names import label
 from sim.report.figures.timeline import Timeline, by_hour
 
 KINDS = {
-    "chp": ("CHP units", canvas.ORANGE),
     "thermal": ("thermal units", "#17659e"),
+    "chp": ("CHP units", canvas.ORANGE),
     "boiler": ("boilers", canvas.BLUE),
     "renewable": ("renewables", canvas.GREEN),
     "heat_store": ("heat stores", canvas.GREEN),
 }
-MOST_NAMED_UNITS = 13
+MOST_NAMED_UNITS = 15
+MOST_OUTLINED_STEPS = 72
 NEGLIGIBLE_MW = 1e-6
 
 
@@ -39,18 +40,21 @@ class Layer(NamedTuple):
 def power_chart(
     units: pd.DataFrame, lots: pd.DataFrame, system: pd.DataFrame, time: Timeline
 ) -> Chart:
+    unused_mw = (units["available_mw"] - units["power_mw"]).fillna(0.0)
     lots_mw = by_hour(lots, "lot", "delivered_mw", len(system))
     layers = [
         *_unit_layers(units, "power_mw", len(system)),
         Layer("lots feeding in", lots_mw.clip(min=0).sum(axis=0), "#882255"),
         Layer("lots drawing", lots_mw.clip(max=0).sum(axis=0), canvas.PURPLE),
         *_imbalance_layers(system, "power"),
+        Layer("curtailed", np.bincount(units["hour"], unused_mw), "#bfe3d7", "...."),
     ]
-    figure, (axes,) = canvas.panels(height_in=3.6)
+    figure, (axes,) = canvas.panels(height_in=3.8)
     _stack(axes, layers, system["power_demand_mw"], time)
     canvas.describe(axes, "Power dispatch", "Power (MW)")
     caption = (
-        "Supply is stacked above zero. It exceeds demand by what is drawn or spilled below zero."
+        "Supply is stacked above zero, and exceeds demand by what is drawn or spilled below zero. "
+        "Any curtailed power, which was not produced, lies on top."
     )
     return time.chart("power", "Power dispatch", caption, figure)
 
@@ -107,7 +111,9 @@ def _unit_layers(units: pd.DataFrame, column: str, hours: int) -> list[Layer]:
     """A layer for each unit that ran, the busiest lowest; or for each kind, if they are many."""
     names, kinds = units.drop_duplicates("unit")[["unit", "kind"]].to_numpy().T
     mw = by_hour(units, "unit", column, hours)
-    energy_mwh = np.abs(mw).sum(axis=1)
+    # Ranked on power and heat together, so that a CHP unit has one shade in both figures.
+    output_mw = units["power_mw"] + units["heat_mw"].abs()
+    energy_mwh = output_mw.groupby(units["unit"], sort=False).sum().to_numpy()
     ran = [row for row in np.argsort(-energy_mwh, kind="stable") if energy_mwh[row] > NEGLIGIBLE_MW]
     layers = []
     for kind, (plural, colour) in KINDS.items():
@@ -138,6 +144,7 @@ def _stack(axes: Axes, layers: Sequence[Layer], demand_mw: pd.Series, time: Time
             "facecolor": layer.colour,
             "hatch": layer.hatch,
             "edgecolor": "white",
+            "linewidth": 0.4 if len(top) <= MOST_OUTLINED_STEPS else 0,
             "label": layer.name,
         }
         if supplies := supply.max() > NEGLIGIBLE_MW:

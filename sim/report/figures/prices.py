@@ -6,14 +6,15 @@ from matplotlib.axes import Axes
 
 from sim.report.figures import canvas, scale
 from sim.report.figures.canvas import Chart
+from sim.report.figures.dispatch import NEGLIGIBLE_MW
 from sim.report.figures.timeline import Timeline
-from sim.report.wording import dollars
+from sim.report.wording import counted, dollars
 
 
 def price_chart(system: pd.DataFrame, time: Timeline, *, with_heat: bool) -> Chart:
     carriers = ["power", "heat"] if with_heat else ["power"]
     figure, panels = canvas.panels(len(carriers), height_in=2.0)
-    caption = "What one more MWh of demand would cost."
+    caption = "What one more MWh of demand would cost, with the same units running."
     squeezed = False
     for axes, carrier in zip(panels, carriers, strict=True):
         prices = _markets(system, carrier)
@@ -24,11 +25,19 @@ def price_chart(system: pd.DataFrame, time: Timeline, *, with_heat: bool) -> Cha
             handles.append(scale.squeeze_key())
             least, most = dollars(shown.min()), dollars(shown.max())
             caption += f" The {carrier} price ran from {least} to {most} a MWh."
+        caption += _penalty_hours(system.iloc[time.first_h : time.end_h], carrier)
         canvas.describe(axes, f"{carrier.capitalize()} price", "Price ($/MWh)")
         canvas.legend(axes, handles)
     if squeezed:
-        caption += f" Shortages and surpluses are priced at their penalties. {scale.EXPLANATION}"
+        caption += f" {scale.EXPLANATION}"
     return time.chart("prices", "Prices", caption, figure)
+
+
+def _penalty_hours(system: pd.DataFrame, carrier: str) -> str:
+    missed_mw = system[f"unserved_{carrier}_mw"] + system[f"spilled_{carrier}_mw"]
+    if hours := int((missed_mw > NEGLIGIBLE_MW).sum()):
+        return f" In {counted(hours, 'hour')}, {carrier} was unserved or spilled, at a penalty."
+    return ""
 
 
 def _markets(system: pd.DataFrame, carrier: str) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from optimizer.system import Floats
 from sim.report.wording import tick
 
+EXTREME_FACTOR = 5
 WASH = "#fbf3e4"
 EXPLANATION = (
     "The axis is linear where the ground is white and logarithmic where it is tinted, so that "
@@ -49,28 +50,23 @@ class Squeeze:
         return np.asarray(self.low + scaled * (self.high - self.low))
 
 
-def ordinary_range(values: Floats, *, with_zero: bool) -> tuple[float, float] | None:
-    """The range of all but the extreme values, or None if a linear axis would do."""
+def ordinary_range(values: Floats) -> tuple[float, float] | None:
+    """The range of zero and all but the extreme values, or None if a linear axis would do."""
     # Counting each value once keeps a penalty price extreme, however many hours it holds.
-    distinct = np.unique(values[np.isfinite(values)].round(6))
-    anchor = [0.0] if with_zero else []
-    if len(distinct) + len(anchor) < 3:
+    distinct = np.unique(np.append(values[np.isfinite(values)].round(6), 0.0))
+    if len(distinct) < 3:
         return None
-    middle = 0.0 if with_zero else np.quantile(distinct, 0.5, method="lower")
-    distances = np.abs(distinct - middle)
-    typical = np.quantile(distances[distances > 0], 0.5, method="lower")
-    ordinary = np.append(distinct[distances <= 5 * typical], anchor)
-    if np.ptp(np.append(distinct, anchor)) <= 5 * np.ptp(ordinary):
+    typical = np.quantile(np.abs(distinct[distinct != 0]), 0.5, method="lower")
+    ordinary = distinct[np.abs(distinct) <= EXTREME_FACTOR * typical]
+    if np.ptp(distinct) <= EXTREME_FACTOR * np.ptp(ordinary):
         return None
     room = 0.08 * np.ptp(ordinary)
     return float(ordinary.min() - room), float(ordinary.max() + room)
 
 
-def squeeze_extremes(
-    axes: Axes, values: ArrayLike, *, with_zero: bool = True, along: Literal["x", "y"] = "y"
-) -> bool:
+def squeeze_extremes(axes: Axes, values: ArrayLike, along: Literal["x", "y"] = "y") -> bool:
     """Squeeze and tint the far ends of an axis that is already drawn on; say if that was needed."""
-    ordinary = ordinary_range(np.ravel(np.asarray(values, float)), with_zero=with_zero)
+    ordinary = ordinary_range(np.ravel(np.asarray(values, float)))
     if ordinary is None:
         return False
     low, high = ordinary

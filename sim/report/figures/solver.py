@@ -20,16 +20,16 @@ def convergence_chart(rounds: pd.DataFrame, which: str = "") -> Chart:
     if len(inner):
         inner = inner[inner["outer_round"] == inner["outer_round"].mode().iloc[-1]]
     figure, panels = canvas.panels(2, 2, height_in=1.7, left_in=1.15, between_in=(0.65, 1.2))
-    handles = _bounds(panels[0], outer, "Outer loop: bounds") | _bounds(
-        panels[1], inner, "Inner loop: bounds"
-    )
+    handles = _bounds(panels[0], outer, "Outer loop: bounds")
+    _bounds(panels[1], inner, "Inner loop: bounds")
     _gaps(panels[2], outer, "Outer loop: gap")
     _gaps(panels[3], inner, "Inner loop: gap")
-    canvas.legend(panels[1], list(handles.values()))
+    canvas.legend(panels[1], handles)
     caption = (
-        f"{which} The outer loop commits units, first on the master's linear relaxation. The inner "
-        "loop dispatches heat and power under one commitment; its longest call is shown. Infinite "
-        "bounds are left out, and a closed gap is drawn at the foot of the logarithmic axis."
+        f"{which} The outer loop commits units. Its shaded rounds bound only the master's linear "
+        "relaxation, so the bounds may step up after them. The inner loop dispatches heat and "
+        "power under one commitment, and from a warm start may need a single round; its longest "
+        "call is shown. Infinite bounds are left out, and a closed gap lies at the axis's foot."
     )
     return Chart("convergence", "Benders convergence", caption.strip(), figure)
 
@@ -61,23 +61,22 @@ def daily_gap_chart(days: pd.DataFrame) -> Chart:
     return Chart("gaps", "Daily gaps", caption, figure)
 
 
-def _bounds(axes: Axes, rounds: pd.DataFrame, title: str) -> dict[str, Artist]:
+def _bounds(axes: Axes, rounds: pd.DataFrame, title: str) -> list[Artist]:
     """Draw both bounds of the rounds in order, and return what the legend needs."""
     bounds = rounds[["upper_bound", "lower_bound"]].replace([np.inf, -np.inf], np.nan)
     steps = np.arange(1, len(rounds) + 1)
-    handles: dict[str, Artist] = {}
+    handles: list[Artist] = []
     for column, marker, colour in (
         ("upper_bound", "v", canvas.ORANGE),
         ("lower_bound", "^", canvas.BLUE),
     ):
         name = column.replace("_", " ")
-        handles[name] = axes.plot(
+        handles += axes.plot(
             steps, bounds[column], marker=marker, markersize=5, color=colour, label=name
-        )[0]
-    if relaxed := (rounds["loop"] == "relaxed").sum():
-        handles["relaxed"] = axes.axvspan(
-            0.5, relaxed + 0.5, color="#eef1f5", zorder=0, label="rounds on the relaxation"
         )
+    if relaxed := (rounds["loop"] == "relaxed").sum():
+        shade = axes.axvspan(0.5, relaxed + 0.5, color="#eef1f5", zorder=0, label="relaxed rounds")
+        handles.append(shade)
     _round_axis(axes, len(rounds))
     canvas.describe(axes, title, "Cost ($)")
     return handles

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter
 
 from sim.report.estimates import METRICS, select
 from sim.report.figures import canvas, scale
 from sim.report.figures.layout import FLEET_KEY, Layout, split
 from sim.report.figures.names import label
+from sim.report.wording import tick
 
 GAP_GREY = "#cfd5dc"
 ROW_LETTERS = 36
@@ -36,7 +37,11 @@ def sweep_figure(
     for axes, panel in zip(panels, shown, strict=True):
         rows = select(estimates, panel.metric, panel.baseline)
         draw = _curves if layout.x_key else _rows
-        squeezed |= draw(axes, rows, layout, panel)
+        draw(axes, rows, layout, panel)
+        if METRICS[panel.metric].unit == "$":  # Only money is multiplied by scarcity prices.
+            squeezed |= scale.squeeze_extremes(
+                axes, rows["mean"], along="y" if layout.x_key else "x"
+            )
     if layout.x_key is None:
         for axes in panels[1::2]:
             axes.tick_params(labelleft=False)
@@ -69,51 +74,52 @@ def _grid(
     return figure, panels[:count]
 
 
-def _curves(axes: Axes, rows: pd.DataFrame, layout: Layout, panel: Panel) -> bool:
+def _curves(axes: Axes, rows: pd.DataFrame, layout: Layout, panel: Panel) -> None:
     x_key = str(layout.x_key)
     for curve in split(rows.sort_values(x_key, kind="stable"), layout.curve_keys):
         x, style = curve[x_key], layout.style(curve.iloc[0])
+        colour, ends = style["color"], curve[["ci_low", "ci_high"]]
         if curve["gap"].notna().any():
             axes.fill_between(x, -curve["gap"], curve["gap"], color=GAP_GREY, zorder=1)
-        axes.plot(
-            x, curve["mean"], color=style["color"], linestyle=style["linestyle"], linewidth=1.4
-        )
-        axes.vlines(
-            x, curve["ci_low"], curve["ci_high"], color=style["color"], linewidth=3, alpha=0.45
-        )
+        axes.plot(x, curve["mean"], color=colour, linestyle=style["linestyle"], linewidth=1.5)
         _markers(axes, x, curve["mean"], curve, style)
+        axes.vlines(x, curve["ci_low"], curve["ci_high"], color=colour, linewidth=0.8)
+        axes.plot(x, ends, "_", color=colour, markersize=8)
     if panel.baseline != "none":
         axes.axhline(0, color=canvas.GREY, linewidth=0.8, zorder=1.6)
-    axes.update_datalim([(rows[x_key].min(), 0), (rows[x_key].max(), 0)], updatey=False)
+    canvas.describe(axes, panel.title, _unit(panel), _key_axis(axes, rows[x_key]))
+
+
+def _key_axis(axes: Axes, values: pd.Series) -> str:
+    """Span every value, by powers of ten if most would crowd at the left. Returns the label."""
+    name = "Vehicles" if values.name == FLEET_KEY else label(values.name, 36)
+    positive = np.unique(values[values > 0])
+    crowded = len(positive) > 2 and positive[-1] > 20 * positive[(len(positive) - 1) // 2]
+    if crowded:
+        axes.set_xscale("symlog", linthresh=positive[0], linscale=0.5)
+        axes.xaxis.set_major_formatter(FuncFormatter(tick))
+    else:
+        axes.locator_params(axis="x", nbins=4)
+    axes.update_datalim([(values.min(), 0), (values.max(), 0)], updatey=False)
     axes.autoscale_view()
-    axes.xaxis.set_major_locator(MaxNLocator(nbins=4, steps=[1, 2, 2.5, 5, 10]))
-    x_label = "Vehicles" if x_key == FLEET_KEY else label(x_key, 44)
-    canvas.describe(axes, panel.title, _unit(panel), x_label)
-    return scale.squeeze_extremes(axes, rows["mean"], with_zero=panel.baseline != "none")
+    return f"{name} (logarithmic)" if crowded else name
 
 
-def _rows(axes: Axes, rows: pd.DataFrame, layout: Layout, panel: Panel) -> bool:
+def _rows(axes: Axes, rows: pd.DataFrame, layout: Layout, panel: Panel) -> None:
     rows = rows.assign(y=np.arange(len(rows)))
     banded = rows.dropna(subset="gap")
     axes.barh(banded["y"], 2 * banded["gap"], 1.0, -banded["gap"], color=GAP_GREY, zorder=1)
     for alike in split(rows, layout.curve_keys):
-        style = layout.style(alike.iloc[0])
-        axes.hlines(
-            alike["y"],
-            alike["ci_low"],
-            alike["ci_high"],
-            color=style["color"],
-            linewidth=3,
-            alpha=0.45,
-        )
-        _markers(axes, alike["mean"], alike["y"], alike, style)
+        y, style = alike["y"], layout.style(alike.iloc[0])
+        _markers(axes, alike["mean"], y, alike, style)
+        axes.hlines(y, alike["ci_low"], alike["ci_high"], color=style["color"], linewidth=0.8)
+        axes.plot(alike[["ci_low", "ci_high"]], y, "|", color=style["color"], markersize=8)
     if panel.baseline != "none":
         axes.axvline(0, color=canvas.GREY, linewidth=0.8, zorder=1.6)
     axes.use_sticky_edges = False
-    axes.xaxis.set_major_locator(MaxNLocator(nbins=3, steps=[1, 2, 2.5, 5, 10]))
+    axes.locator_params(axis="x", nbins=3)
     canvas.name_rows(axes, [layout.row_name(row) for _, row in rows.iterrows()], ROW_LETTERS)
     canvas.describe(axes, panel.title, x_label=_unit(panel))
-    return scale.squeeze_extremes(axes, rows["mean"], with_zero=panel.baseline != "none", along="x")
 
 
 def _markers(
@@ -143,11 +149,11 @@ def _key(drawn: pd.DataFrame, squeezed: bool) -> list[Artist]:
         (True, Line2D([], [], label="mean", **ink)),
         (
             drawn["ci_low"].notna().any(),
-            Line2D([], [], color=canvas.INK, linewidth=3, alpha=0.45, label="95% interval"),
+            Line2D([], [], color=canvas.INK, linewidth=0.8, marker="|", label="95% interval"),
         ),
         (
             (drawn["within_gap"] | drawn["covers_zero"]).any(),
-            Line2D([], [], markerfacecolor="white", label="not told from zero", **ink),
+            Line2D([], [], markerfacecolor="white", label="may be no difference", **ink),
         ),
         (drawn["gap"].notna().any(), Patch(color=GAP_GREY, label="solver gap")),
         (squeezed, scale.squeeze_key()),

@@ -9,7 +9,7 @@ from sim.report.pages.shared import cells
 from sim.report.wording import dollars, number
 from sim.results import Results
 
-SCENARIOS = {1: "no vehicles", 2: "charged by renewables", 3: "charged from the grid"}
+SCENARIOS = {1: "no vehicles", 2: "renewable charging", 3: "grid charging"}
 ACCOUNTINGS = {"published": "Published", "table_accounting": "Table accounting", "eq_1": "Eq. (1)"}
 HEADINGS = {
     "hour": "Hour",
@@ -63,7 +63,7 @@ def _tiles(costs: pd.DataFrame) -> list[Tile]:
         Tile(
             f"Scenario {row['scenario']}: {SCENARIOS[row['scenario']]}",
             dollars(row["table_accounting"], 2),
-            f"by table accounting; published: {dollars(row['published'], 2)}",
+            f"table accounting; the paper has {dollars(row['published'], 2)}",
         )
         for row in costs.to_dict("records")
     ]
@@ -91,7 +91,7 @@ def _improvement_table(table: pd.DataFrame) -> Table:
     return Table(
         "Table II: what the vehicles save",
         columns,
-        "Each improvement is over scenario 1 in the same accounting.",
+        "Over scenario 1, in the same accounting. The paper cuts its percentages to 1.00 and 0.27.",
     )
 
 

@@ -46,9 +46,7 @@ def _system_tiles(summary: Summary) -> list[Tile]:
         Tile(
             "Comparable cost", dollars(summary["comparable_cost"]), "the figure for comparing runs"
         ),
-        Tile(
-            "Operating cost", dollars(summary["total_cost"]), "before shortages and stored energy"
-        ),
+        Tile("Operating cost", dollars(summary["total_cost"]), "the paper's Eq. (1)"),
         Tile(
             "Solver gap",
             dollars(summary["solver_gap_cost"]),
@@ -70,8 +68,7 @@ def _system_tiles(summary: Summary) -> list[Tile]:
 
 def _fleet_tiles(summary: Summary) -> list[Tile]:
     missed = f"of {number(summary['scheduled_mwh'])} MWh scheduled"
-    departures, unreachable = summary["departures"], summary["drivers_unreachable"]
-    short = f"of {number(departures)} departures; {number(unreachable)} out of reach"
+    short = f"of {number(summary['departures'])} departures"
     return [
         Tile(
             "Charged",
@@ -154,7 +151,7 @@ def _solver_section(results: Results) -> Section:
         f"was {percent(summary['worst_gap'], 4)}, and the gaps add up to "
         f"{dollars(summary['solver_gap_cost'])}: a smaller difference between runs is no finding."
     )
-    which = f"The day-ahead solve of day {worst_day}, which ended with the widest gap."
+    which = f"The plan of day {worst_day}, look-ahead included, which ended with the widest gap."
     charts = [convergence_chart(rounds[rounds["day"] == worst_day], which)]
     if len(days) > 1:
         charts.append(daily_gap_chart(days))

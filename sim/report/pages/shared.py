@@ -9,7 +9,7 @@ from sim.report.figures.lots import lot_charts
 from sim.report.figures.prices import price_chart
 from sim.report.figures.timeline import Timeline
 from sim.report.page import Section, Table, Tile
-from sim.report.wording import number
+from sim.report.wording import MISSING, number
 from sim.results import Results
 
 KIND_NAMES = {"chp": "CHP", "heat_store": "heat store"}
@@ -49,9 +49,9 @@ def study_section(results: Results) -> Section:
 
 
 def emissions_tile(emissions_t: float) -> Tile:
-    return Tile(
-        "Emissions", f"{number(emissions_t)} t CO₂", "from units that have an emission factor"
-    )
+    if not emissions_t:  # A bare zero would pass for a clean system.
+        return Tile("Emissions", MISSING, "no emission factor applied")
+    return Tile("Emissions", f"{number(emissions_t)} t CO₂", "by the study's factors")
 
 
 def cells(values: pd.Series, digits: int = 0) -> list[str]:
@@ -68,8 +68,9 @@ def _unit_table(units: pd.DataFrame) -> Table:
         "Power (MWh)": cells(totals["power_mw"]),
         "Heat (MWh)": cells(totals["heat_mw"]),
         "Cost ($)": cells(totals["cost"]),
-        "CO₂ (t)": cells(totals["emissions_t"]),
     }
+    if totals["emissions_t"].any():
+        columns["CO₂ (t)"] = cells(totals["emissions_t"])
     return Table("Totals by unit", columns, text_columns=2, folded=True)
 
 

@@ -19,9 +19,9 @@ MOST_SHEETS = 12
 MOST_TABLE_ROWS = 300
 COST_PANELS = [
     Panel("comparable_cost", "no_vehicles", "Cost against no vehicles"),
-    Panel("cost_per_vehicle", "no_vehicles", "The same, per vehicle"),
+    Panel("cost_per_vehicle", "no_vehicles", "Per vehicle, against no vehicles"),
     Panel("comparable_cost", "uncontrolled", "Cost against uncontrolled"),
-    Panel("cost_per_vehicle", "uncontrolled", "The same, per vehicle"),
+    Panel("cost_per_vehicle", "uncontrolled", "Per vehicle, against uncontrolled"),
 ]
 EFFECT_PANELS = [
     Panel("peak_load_mw", "no_vehicles", "Peak load against no vehicles"),

@@ -96,6 +96,7 @@ def _units(rng, hours, units, heat):
         heat_mw=chp * rng.uniform(40, 60, len(rows)) + store * rng.uniform(-20, 20, len(rows)),
         cost=100.0 * on,
         emissions_t=0.0,
+        available_mw=np.nan,
     )
 
 

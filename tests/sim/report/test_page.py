@@ -8,15 +8,24 @@ import warnings
 from dataclasses import replace
 
 import matplotlib
+import numpy as np
 import pytest
 
-from sim.report import write_report
+import sim
+from sim.report import build_page, write_report
+from sim.report.figures.money import FLOWS
 from sim.results import write_results
 from tests.sim.report import made_up
 from tests.sim.report.reading import Document
 
 HOSTILE = ["<b>=1+1 $x$", "_under", "停车场", r"$\frac{$", "007"]
 SCRIPT = "<script>document.title = 'ran'</script>"
+SMALL_STUDY = """
+format = 1
+demand.power_mw = 50
+fleet.vehicles = 2000
+thermal = [{ name = "G", p_min_mw = 0, p_max_mw = 100, cost = { b = 20, c = 0.1 } }]
+"""
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
@@ -112,3 +121,24 @@ def test_chromium_shows_names_as_text_and_is_refused_nothing(report, tmp_path):
     assert set(HOSTILE) <= set(page.texts("td"))
     assert page.texts("title")[0].startswith("Co-simulation")
     assert "CONSOLE" not in shown.stderr  # Where a blocked image or style would be reported.
+
+
+def test_the_tables_of_a_real_run_agree_with_its_headlines(tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(SMALL_STUDY)
+    results = sim.run(study, days=1, out=tmp_path / "run", report=False)
+    sections = build_page(results).sections
+    tables = {table.title: table.columns for section in sections for table in section.tables}
+
+    def column(title, heading):
+        cells = tables[title][heading]
+        return np.array([float(cell.replace(",", "").replace("−", "-")) for cell in cells])
+
+    flows = sum(column("Accounts by lot", f"{title} ($)") for title, _, _ in FLOWS.values())
+    profit = column("Accounts by lot", "Profit ($)")
+    assert flows == pytest.approx(profit, abs=3)  # Each cell is rounded to a dollar.
+    assert profit.sum() == pytest.approx(results.summary["aggregator_profit"], abs=2)
+    scheduled_mwh = column("Energy by lot", "Scheduled (MWh)").sum()
+    assert scheduled_mwh == pytest.approx(results.summary["scheduled_mwh"], abs=0.2)
+    *parts, whole = column("From operating cost to comparable cost", "Cost ($)")
+    assert sum(parts) == pytest.approx(whole, abs=2)

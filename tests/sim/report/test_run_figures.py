@@ -53,6 +53,24 @@ def test_unserved_power_tops_the_stack(run):
     assert_allclose(high - low, [0, 42], atol=1e-9)
 
 
+def test_curtailed_power_lies_on_top(run):
+    wind = run["units"]["unit"] == "A"
+    units = run["units"].assign(available_mw=(run["units"]["power_mw"] + 7).where(wind))
+    (axes,) = power_chart(units, run["lots"], run["system"], Timeline(0, 48)).figure.axes
+    low, high = band(axes, "curtailed", MIDDLES)
+    assert_allclose(low, band(axes, "lots feeding in", MIDDLES)[1])
+    assert_allclose(high - low, 7)
+
+
+def test_a_chp_unit_has_one_shade_for_power_and_heat():
+    made = made_up.run()
+    units = made["units"]
+    units.loc[units["unit"] == "A", ["kind", "power_mw", "heat_mw"]] = ["chp", 500.0, 1.0]
+    drawn = charts(made)
+    power, heat = (labelled(drawn[name].figure.axes[0], "A") for name in ("power", "heat"))
+    assert_allclose(power.get_facecolor(), heat.get_facecolor())
+
+
 def test_commitment_tells_the_plan_from_what_ran(run):
     units = (
         run["units"]

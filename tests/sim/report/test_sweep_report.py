@@ -36,7 +36,7 @@ def page():
 
 
 def lines(axes, strategy):
-    """The curve, its filled markers and its hollow ones."""
+    """The curve, its filled markers, its hollow ones and the ends of its intervals."""
     return [line for line in axes.lines if line.get_color() == STRATEGY_COLOURS[strategy]]
 
 
@@ -67,7 +67,7 @@ def test_a_broken_system_does_not_flatten_the_other_curves(page):
 
 
 def test_a_difference_within_the_gap_is_hollow_and_marked(page):
-    _, filled, hollow = lines(page.charts[0].figure.axes[0], "v2g")
+    filled, hollow = lines(page.charts[0].figure.axes[0], "v2g")[1:3]
     assert hollow.get_markerfacecolor() == "white"
     assert (list(hollow.get_xdata()), list(filled.get_xdata())) == ([0, 1000], [2000, 4000])
     rows = {row[:2]: row[3] for row in tables(page)["Comparable cost ($)"].rows}
@@ -124,6 +124,16 @@ def test_any_grid_is_laid_out_with_every_point_shown_once(grid, keys, sheets):
     assert sorted(index for rows in parts for index in rows.index) == list(estimates.index)
 
 
+def test_fleets_that_grow_tenfold_are_spread_evenly():
+    sizes = [0, 1_000, 10_000, 100_000, 1_000_000]
+    chart = charts(made_up.sweep({FLEET: sizes}, lambda point: 1.0 * point[FLEET]))["penetration"]
+    axes = chart.figure.axes[0]
+    places = (axes.transData + axes.transAxes.inverted()).transform([(n, 0) for n in sizes])[:, 0]
+    assert np.diff([0, *places, 1]).min() > 0
+    assert np.diff(places).min() > 0.1
+    assert axes.get_xlabel() == "Vehicles (logarithmic)"
+
+
 def test_a_categorical_grid_has_a_row_for_each_point():
     costs = {"<b>=1+1 $x$": 300.0, "_mine.py:Class": -200.0, "v2g": 100.0}
     chart = charts(made_up.sweep({STRATEGY: list(costs)}, lambda point: costs[point[STRATEGY]]))[
@@ -132,6 +142,7 @@ def test_a_categorical_grid_has_a_row_for_each_point():
     axes = chart.figure.axes[0]
     names = [text.get_text().replace(r"\$", "$") for text in axes.get_yticklabels()]
     markers = [line for line in axes.lines if line.get_linestyle() == "None"]
+    markers = [line for line in markers if line.get_marker() != "|"]
     assert {names[int(y)]: x for line in markers for x, y in line.get_xydata()} == costs
     assert_fits(chart)
 
