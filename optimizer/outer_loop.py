@@ -2,8 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,9 +19,13 @@ from optimizer.system import Ints
 
 MAX_CUT_ROUNDS = 100
 MAX_PRICED_COMMITMENTS = 4
-MAX_REPEATS = 6
+MAX_IDLE_ROUNDS = 6
+SEARCH_SHARE = 0.6
+"""The share of the gap left to branch and bound. The rest is for what the cuts miss."""
 DISPATCH_PRECISION = 1e-6
 """A commitment is dispatched this finely whatever the gap, since prices and awards rest on it."""
+ROUGH_PRECISION = 1e-2
+"""Close enough to know each hour's prices, around which further cuts are placed."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,15 @@ class OuterLoop:
     def __init__(self, master: Master, gap: float, deadline: float, replies: Replies | None):
         self._master, self._model = master, master.model
         self._gap, self._deadline, self._replies = gap, deadline, replies
-        self._round = 0
+        self._precision = min(gap / 10, DISPATCH_PRECISION)
+        self._round = self._idle_rounds = 0
+        self._priced: set[bytes] = set()
+        self._whole_details = False
+        """Whether the master must choose the details too. At first they are left fractional."""
         self._scale = 1.0
         """The cost that the gap is a fraction of. Relief is left out: no commitment changes it."""
         self._fuel_scale = 1.0
+        """The same without penalties, for tolerances that should not widen in a shortage."""
         self.best: Candidate | None = None
         self.infeasible = False
         self.lower_bound = -math.inf
@@ -58,60 +65,56 @@ class OuterLoop:
     def out_of_time(self) -> bool:
         return time.monotonic() >= self._deadline
 
+    @property
+    def _tolerance(self) -> float:
+        return self._gap * self._scale
+
+    @property
+    def _closed(self) -> bool:
+        return self.upper_bound - self.lower_bound <= self._tolerance
+
     def run(self) -> None:
         """Close the gap, if time allows."""
-        if not self._relax():
-            return
-        seen: set[bytes] = set()
-        repeats, exact = 0, False
-        while not self._closed() and repeats <= MAX_REPEATS:
-            point = self._solve_master(exact, repeats)
-            if point is None:
-                return
-            if not self._closed():
-                key = point.values[self._master.switches].round().astype(int).tobytes()
-                fresh = key not in seen
-                seen.add(key)
-                before = (self.lower_bound, self.upper_bound, self._model.size)
-                self._evaluate(point, fresh and len(seen) <= MAX_PRICED_COMMITMENTS)
-                if not fresh and exact:
-                    repeats += before == (self.lower_bound, self.upper_bound, self._model.size)
-                exact = exact or not fresh
+        self._relax()
+        while not (self.infeasible or self._closed or self.out_of_time):
+            self._round += 1
+            gap_before, size_before = self.upper_bound - self.lower_bound, self._model.size
+            point = self._solve_master()
+            if point and not self._closed:
+                self._evaluate(point)
             self._record("outer", self._round, self.lower_bound, self.upper_bound)
-
-    def _closed(self) -> bool:
-        return self.upper_bound - self.lower_bound <= self._gap * self._scale
+            gap = self.upper_bound - self.lower_bound
+            if self._model.size == size_before and not gap < gap_before - self._tolerance / 100:
+                self._idle_rounds += 1
+                self._whole_details = True
+            if self._idle_rounds > MAX_IDLE_ROUNDS:
+                return
 
     def _record(
         self, loop: Literal["relaxed", "outer", "inner"], round_: int, lower: float, upper: float
     ) -> None:
-        self.log.append(Iteration(loop, self._round, round_, lower, upper))
+        self.log.append(Iteration(loop, self._round, round_, float(lower), float(upper)))
 
     def _rescale(self, point: Point, cost: float) -> None:
-        cost = cost if math.isfinite(cost) else point.objective
         without_relief = cost - self._master.relief_cost(point)
         self._scale = max(min(abs(cost), abs(without_relief)), 1.0)
         self._fuel_scale = max(abs(without_relief - self._master.penalty_cost(point)), 1.0)
 
-    def _relax(self) -> bool:
+    def _relax(self) -> None:
         """Gather cuts and profiles on the LP relaxation, where a round is cheap."""
         rounds = PriceRounds(self._master.fleet_lots, self._replies)
-        point = self._converge(max(self._gap, DISPATCH_PRECISION) / 4, rounds, log=True)
-        if point is None:
-            self.infeasible = True
-            return False
-        if not rounds.new_profiles:
+        point = self._converge(ROUGH_PRECISION)
+        if point and not _whole(point, self._master.switches):
+            tolerance = max(self._gap, 10 * DISPATCH_PRECISION) * self._fuel_scale
+            self._master.anticipate(point, tolerance)
+        point = point and self._converge(max(self._gap, DISPATCH_PRECISION), rounds)
+        self.infeasible = point is None
+        if point and not rounds.new_profiles:
             self.lower_bound = point.objective
-        if self._master.hourly:
-            largest_mw = max(unit.p_max_mw for unit in self._master.problem.units)
-            self._master.hourly.surround(point, largest_mw * np.array([-0.2, -0.06, 0.06, 0.2]))
-        return True
 
-    def _converge(
-        self, precision: float, rounds: PriceRounds | None = None, log: bool = False
-    ) -> Point | None:
+    def _converge(self, precision: float, rounds: PriceRounds | None = None) -> Point | None:
         """Solve the master as an LP, adding cuts and profiles until neither would change it."""
-        for round_ in range(1, MAX_CUT_ROUNDS + 1):
+        for _ in range(MAX_CUT_ROUNDS + 1):
             point = self._model.solve()
             if point is None:
                 return None
@@ -119,8 +122,8 @@ class OuterLoop:
                 self._rescale(point, point.objective)
             tolerance = precision * self._fuel_scale
             cost, cuts = self._master.separate(point, tolerance / 2)
-            if log:
-                self._record("relaxed", round_, point.objective, cost)
+            if self._round == 0:
+                self._record("relaxed", len(self.log) + 1, point.objective, cost)
             if math.isinf(cost):
                 continue
             if self.out_of_time:
@@ -131,20 +134,15 @@ class OuterLoop:
                 break
         return point
 
-    def _solve_master(self, exact: bool, repeats: int) -> Point | None:
-        """The next commitment. Until `exact`, the details are left fractional: a relaxation."""
-        master = self._master
-        if self.out_of_time:
-            return None
-        integer = np.append(master.switches, master.details) if exact else master.switches
-        self._round += 1
+    def _solve_master(self) -> Point | None:
+        """The next commitment, and a lower bound. Idle rounds tighten the search."""
         try:
             point = self._model.solve_integer(
-                integer,
-                gap=0.7 * self._gap * self._scale / 4**repeats,
+                self._integers(),
+                gap=SEARCH_SHARE * self._tolerance / 4**self._idle_rounds,
                 time_limit_s=self._deadline - time.monotonic(),
                 start=self.best.point if self.best else None,
-                mip_feasibility_tolerance=1e-9 if repeats else 1e-6,
+                mip_feasibility_tolerance=1e-9 if self._idle_rounds > 1 else 1e-6,
             )
         except NoSchedule:
             return None
@@ -153,65 +151,67 @@ class OuterLoop:
             self.lower_bound = max(self.lower_bound, point.bound)
         return point
 
-    def _evaluate(self, point: Point, with_replies: bool) -> None:
-        """Find the best schedule under the commitment of `point`, and the cuts that go with it."""
+    def _integers(self) -> Ints:
         master = self._master
-        precision = min(self._gap / 10, DISPATCH_PRECISION)
-        rounds = PriceRounds(master.fleet_lots, self._replies if with_replies else None)
-        master.separate(point, precision * self._fuel_scale)
-        with self._fixed(master.switches, point):
-            found = self._converge(precision, rounds)
-            found = found and self._make_whole(found, precision)
-        if found:
-            self._dispatch(found, precision)
-        if rounds.new_profiles:
-            # The old bound knew nothing of these profiles.
+        return (
+            np.append(master.switches, master.details) if self._whole_details else master.switches
+        )
+
+    def _evaluate(self, point: Point) -> None:
+        """Find the best schedule under the commitment of `point`, and the cuts that go with it."""
+        commitment = point.values[self._master.switches].round().astype(int).tobytes()
+        ask = commitment not in self._priced and len(self._priced) < MAX_PRICED_COMMITMENTS
+        self._priced.add(commitment)
+        rounds = PriceRounds(self._master.fleet_lots, self._replies if ask else None)
+        with self._model.fixed(self._integers(), point):
+            fractional = self._converge(self._precision, rounds)
+            whole = fractional and self._make_whole(fractional)
+        if whole:
+            self._dispatch(whole)
+        if fractional and (
+            not whole or whole.objective - fractional.objective > self._tolerance / 4
+        ):
+            self._whole_details = True
+        if rounds.new_profiles:  # The old bound knew nothing of these.
             relaxed = self._model.solve()
             self.lower_bound = relaxed.objective if relaxed else -math.inf
 
-    def _make_whole(self, point: Point, precision: float) -> Point | None:
-        """Choose whole vehicles, one piece for each unit and one direction for each pool."""
-        master = self._master
-        for _ in range(MAX_CUT_ROUNDS):
-            burning = master.forbid_burning(point)
-            details = master.details
-            if not burning and _whole(point, details):
-                return point
-            chosen = self._model.solve_integer(details, gap=self._gap * self._scale / 20)
-            if chosen is None:
+    def _make_whole(self, point: Point) -> Point | None:
+        """Round to whole vehicles, one piece for each unit and one direction for each pool."""
+        master, model = self._master, self._model
+        while master.forbid_burning(point) or not _whole(point, master.details):
+            counts = master.vehicle_counts
+            near = point.values[counts]
+            with model.narrowed(counts, np.floor(near + 1e-9), np.ceil(near - 1e-9)):
+                rounded = model.solve_integer(master.details, gap=self._tolerance / 20)
+            if rounded is None:
                 return None
-            with self._fixed(details, chosen):
-                settled = self._converge(precision)
+            with model.fixed(master.details, rounded):
+                settled = self._converge(self._precision)
             if settled is None:
                 return None
             point = settled
-        return None
+        return point
 
-    def _dispatch(self, point: Point, precision: float) -> None:
+    def _dispatch(self, point: Point) -> None:
         """Run the inner loop, and keep the result if it is the best so far."""
         master, result = self._master, None
         cost = point.objective + (master.ramped.error(point).sum() if master.ramped else 0.0)
         if hourly := master.hourly:
             loads = hourly.loads(point)
-            start = hourly.dispatch(loads, np.arange(master.problem.hours))
+            start = hourly.dispatch(loads)
+            # What was reached differs from what was asked only by the master's rounding errors.
             running = loads.running.round()
             reached = ((running * mw).sum(axis=1) for mw in (start.power_mw, start.heat_mw))
-            tolerance = precision * self._fuel_scale / 10
+            tolerance = self._precision * self._fuel_scale / 10
             result = inner_loop(hourly.pieces, Loads(running, *reached), tolerance, start)
             cost -= point[hourly.cost].sum()
             for round_, (lower, upper) in enumerate(result.bounds, start=1):
-                self._record("inner", round_, float(cost + lower), float(cost + upper))
+                self._record("inner", round_, cost + lower, cost + upper)
             cost += result.cost
         if cost < self.upper_bound:
             self.best = Candidate(point, result, float(cost))
-            self._rescale(point, cost)
-
-    @contextmanager
-    def _fixed(self, columns: Ints, point: Point) -> Iterator[None]:
-        bounds, whole = self._model.bounds(columns), point.values[columns].round()
-        self._model.set_bounds(columns, whole, whole)
-        yield
-        self._model.set_bounds(columns, *bounds)
+            self._rescale(point, float(cost))
 
 
 def _whole(point: Point, columns: Ints) -> bool:

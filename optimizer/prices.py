@@ -14,7 +14,7 @@ from optimizer.system import Floats, Ints
 
 STEP_MW = 1e-3
 WILLING_TO_PAY = 1e6
-MAX_ROUNDS = 20
+MAX_ROUNDS = 100
 
 
 def marginal_prices(master: Master, point: Point) -> tuple[Floats, Floats]:
@@ -55,12 +55,11 @@ def _nudged_duals(master: Master, rows: Ints) -> Floats:
         point = model.solve()
         if point is None:
             break
-        cost, cuts = master.separate(point, 1e-6 * len(rows))
         refused = (refusals < 2) & (np.abs(point.duals[rows]) > WILLING_TO_PAY / 2)
-        if np.isinf(cost) or refused.any():
+        if refused.any() or (master.hourly and master.hourly.cut_if_infeasible(point)):
             refusals += refused
             refined = False
-        elif cuts and not refined:
+        elif not refined and master.separate(point, 1e-6 * len(rows))[1]:
             refined = True
         else:
             model.set_bounds(np.append(more, less), 0.0, 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 from optimizer.dispatch.merit_order import MeritOrder
 from optimizer.dispatch.pieces import Pieces
 from optimizer.dispatch.price_search import Dispatch, Loads
-from optimizer.dispatch.supply import least_net_cost
+from optimizer.dispatch.supply import Supply
 from optimizer.errors import OptimizerError
 from optimizer.lp import Model
 from optimizer.system import Bools, Floats
@@ -93,7 +93,7 @@ class _HeatMaster:
         least, most = pieces.by_heat.least, pieces.by_heat.most
         self._heat = self._model.variables("heat", least, np.where(loads.running > 0, most, least))
         free = np.zeros(len(loads.power_mw))
-        floor = (loads.running * least_net_cost(pieces, free, free)).sum(axis=1)
+        floor = (loads.running * Supply(pieces, free).net_cost(free)).sum(axis=1)
         self._cost = self._model.variables("cost", floor, np.inf, cost=1.0)
         self._balance = self._model.balance((self._heat * loads.running).sum(), loads.heat_mw)
 

@@ -18,7 +18,7 @@ class Supply:
     """
 
     def __init__(self, pieces: Pieces, heat_price: Floats) -> None:
-        self._pieces, strips = pieces, pieces.by_power
+        self._pieces, self._heat_price, strips = pieces, heat_price, pieces.by_power
         margin = heat_price[:, None] - pieces.d
         curved = pieces.e > 0
         two_e = np.where(curved, 2 * pieces.e, 1.0)
@@ -61,9 +61,21 @@ class Supply:
         knots[1], knots[2] = np.minimum(*crossings), np.maximum(*crossings)
         return np.minimum(np.maximum(knots, strips.left), strips.right)
 
+    def breakpoints(self) -> Floats:
+        """The power prices at which a supply curve bends, in order."""
+        real = self._size_mw > 1e-6
+        ends = np.append(self._blocks.low[real], self._blocks.high[real])
+        return np.unique(ends) if ends.size else np.zeros(1)
+
     def at(self, power_price: Floats) -> tuple[Floats, Floats]:
         """The power and heat that minimise F(P, H) − λP − μH on each piece."""
         return self._outputs(self._blocks.loading(power_price))
+
+    def net_cost(self, power_price: Floats) -> Floats:
+        """That minimum, as [case, piece]."""
+        power, heat = self.at(power_price)
+        sales = power_price[:, None] * power + self._heat_price[:, None] * heat
+        return self._pieces.cost(power, heat) - sales
 
     def meet(self, running: Floats, demand_mw: Floats) -> tuple[Floats, Floats, Floats]:
         """Each piece's power and heat, and the power price, at which supply meets demand."""
@@ -84,9 +96,3 @@ class Supply:
 def _by_block(values: Floats) -> Floats:
     """From [third, case, strip] to [case, block], with a strip's three blocks side by side."""
     return values.transpose(1, 2, 0).reshape(values.shape[1], 3 * values.shape[2])
-
-
-def least_net_cost(pieces: Pieces, power_price: Floats, heat_price: Floats) -> Floats:
-    """min over each piece of F(P, H) − λP − μH, as [case, piece]."""
-    power, heat = Supply(pieces, heat_price).at(power_price)
-    return pieces.cost(power, heat) - power_price[:, None] * power - heat_price[:, None] * heat

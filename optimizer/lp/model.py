@@ -1,7 +1,10 @@
 """A minimisation that is solved again and again as rows, columns and bounds change."""
 
 import math
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,13 +13,16 @@ import numpy as np
 import pulp
 
 from optimizer.errors import NoSchedule, OptimizerError
-from optimizer.lp.highs import Highs
+from optimizer.lp.highs import BARE_SEARCH, FULL_SEARCH, Highs
 from optimizer.lp.linear import Linear, Numbers
 from optimizer.system import Floats, Ints
 
 NEGLIGIBLE = 1e-9
 """HiGHS ignores smaller coefficients."""
+SMALL_SEARCH = 1000
+"""The most that the ranges of the integer variables add up to in a small problem."""
 Status = highspy.HighsModelStatus
+ENDED_WELL = (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit)
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,14 @@ class Model:
         self._variables.append(variable)
         return index
 
+    def add_cost(self, expression: Linear) -> None:
+        """Add the sum of these expressions to the objective."""
+        weights = expression.weights[expression.weights != 0].tolist()
+        variables = (self._variables[column] for column in expression.variables.tolist())
+        terms = pulp.LpAffineExpression.from_list(list(zip(variables, weights, strict=True)))
+        self._problem.objective = pulp.lpSum([terms, self._problem.objective or terms.empty()])
+        self._fixed_cost += float(expression.constant.sum())
+
     def at_least(self, left: Linear, right: Linear | Numbers) -> None:
         self._add_rows(left - right, pulp.LpConstraintGE)
 
@@ -122,6 +136,21 @@ class Model:
         for column, low, high in zip(*(array.tolist() for array in arrays), strict=True):
             self._variables[column].bounds(low, high)
 
+    @contextmanager
+    def narrowed(self, columns: Ints, least: Floats, most: Floats) -> Iterator[None]:
+        """Tighter bounds for a while."""
+        old_least, old_most = self.bounds(columns)
+        self.set_bounds(columns, least.clip(old_least, old_most), most.clip(old_least, old_most))
+        try:
+            yield
+        finally:
+            self.set_bounds(columns, old_least, old_most)
+
+    def fixed(self, columns: Ints, point: Point) -> AbstractContextManager[None]:
+        """Integer columns held at their values in `point`, for a while."""
+        whole = point.values[columns].round()
+        return self.narrowed(columns, whole, whole)
+
     def solve(self) -> Point | None:
         """The optimum with no variable integer, or None if there is no solution."""
         self._make_integer(set())
@@ -140,8 +169,26 @@ class Model:
         if not integer.size:
             return self.solve()
         self._make_integer(set(integer.tolist()))
-        limits = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": max(time_limit_s, 0.0)}
-        return self._run(limits | options, start)
+        deadline = time.monotonic() + time_limit_s
+
+        def search(settings: dict[str, Any], start: Point | None) -> Point | None:
+            left_s = max(deadline - time.monotonic(), 0.0)
+            limits = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": left_s}
+            return self._run(settings | limits | options, start)
+
+        least, most = self.bounds(integer)
+        if (most - least).sum() > SMALL_SEARCH:
+            return search(FULL_SEARCH, start)
+        bare = search(BARE_SEARCH, start)
+        if self._status() != Status.kSolutionLimit:
+            return bare
+        if bare is None:
+            return search(FULL_SEARCH, start)
+        try:
+            full = search(FULL_SEARCH, bare) or bare
+        except NoSchedule:
+            return bare
+        return replace(full, bound=max(full.bound, bare.bound))
 
     def _make_integer(self, columns: set[int]) -> None:
         for column in sorted(columns ^ self._integer):
@@ -154,7 +201,7 @@ class Model:
         known = sorted(c for c in self._integer if c < len(start.values)) if start else []
         self._solver.start = {column: round(start.values[column]) for column in known if start}
         self._problem.resolve(self._solver)
-        if self._status() not in (Status.kOptimal, Status.kTimeLimit):
+        if self._status() not in ENDED_WELL:
             # A stale basis or presolve can mislead HiGHS. Believe only a plain second attempt.
             self._solver.optionsDict["presolve"] = "off"
             self._problem.solve(self._solver)
@@ -170,12 +217,13 @@ class Model:
         status, info = self._status(), highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return None
-        if status not in (Status.kOptimal, Status.kTimeLimit):
+        if status not in ENDED_WELL:
             raise OptimizerError(f"HiGHS gave up on the {self._problem.name} model: {status.name}")
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible and (
-            status == Status.kTimeLimit
-        ):
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if not found and status == Status.kTimeLimit:
             raise NoSchedule("the time limit came before any schedule was found")
+        if not found and status == Status.kSolutionLimit:
+            return None
         solution = highs.getSolution()
         objective = info.objective_function_value
         bound = info.mip_dual_bound if self._integer else objective

@@ -1,9 +1,11 @@
 """How many units of a group run, start and stop, and on which convex piece."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.dispatch.pieces import Pieces, running_cost
 from optimizer.lp import Linear, Model, Point
 from optimizer.master.groups import Group, cold_start_extra, name_members
 from optimizer.regions import Region, convex_pieces
@@ -75,6 +77,40 @@ def add_commitment(model: Model, group: Group, hours: int) -> Commitment:
     elif cold_start_extra(unit) < 0:
         _add_cheap_cold_starts(model, commitment, hours)
     return commitment
+
+
+def tabulate_pieces(
+    commitments: Sequence[Commitment], carbon_price_per_t: float
+) -> tuple[Pieces, Ints]:
+    """The convex pieces of these groups, and the group that each belongs to."""
+    owner = np.repeat(np.arange(len(commitments)), [len(c.regions) for c in commitments])
+    costs = [running_cost(c.group.unit, carbon_price_per_t) for c in commitments]
+    regions = [region for c in commitments for region in c.regions]
+    return Pieces(regions, [costs[i] for i in owner.tolist()]), owner
+
+
+def add_capacity(
+    model: Model, commitments: Sequence[Commitment], hours: int
+) -> tuple[Linear, Ints]:
+    """Σ greatest power × on, and the columns of integers that count the running units of a size.
+
+    Branching on such a count settles the reserve at once. Branching on one unit would only
+    pass its load to the next of the same size.
+    """
+    by_size: dict[float, list[Commitment]] = {}
+    for commitment in commitments:
+        by_size.setdefault(commitment.group.unit.p_max_mw, []).append(commitment)
+    capacities, counts = [], [np.zeros(0, dtype=np.int64)]
+    for size_mw, alike in by_size.items():
+        running = Linear.table([c.on for c in alike], hours).sum()
+        if size_mw and sum(c.on.variables.size > 0 for c in alike) > 1:
+            fewest, most = np.sum([on_limits(c.group, hours) for c in alike], axis=0)
+            count = model.variables("count", fewest, most)
+            model.equal(count, running)
+            counts.append(count.variables)
+            running = count
+        capacities.append(running * size_mw)
+    return Linear.table(capacities, hours).sum(), np.concatenate(counts)
 
 
 def _add_pieces(

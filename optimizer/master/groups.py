@@ -56,10 +56,10 @@ def group_units(problem: Problem) -> list[Group]:
         plant = replace(unit, name="", initial_h=None, initial_mw=None)
         key = index if alone else (plant, None if fixed is None else tuple(fixed))
         alike.setdefault(key, []).append(index)
-    return [_group(problem, members) for members in alike.values()]
+    return [group_of(problem, members) for members in alike.values()]
 
 
-def _group(problem: Problem, members: list[int]) -> Group:
+def group_of(problem: Problem, members: list[int]) -> Group:
     units = [problem.units[index] for index in members]
     initial_h = [max(u.min_up_h, 1) if u.initial_h is None else u.initial_h for u in units]
     return Group(tuple(members), units[0], np.array(initial_h), problem.fixed_on.get(units[0].name))

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.dispatch.pieces import Pieces, normals, reach, running_cost
+from optimizer.dispatch.pieces import Pieces, Strips, normals, reach
+from optimizer.dispatch.price_ladder import PriceLadders
 from optimizer.dispatch.price_search import Dispatch, Loads, search_prices
-from optimizer.dispatch.supply import least_net_cost
+from optimizer.dispatch.supply import Supply
 from optimizer.lp import Linear, Model, Point
-from optimizer.master.commitment import Commitment
+from optimizer.master.commitment import Commitment, tabulate_pieces
+from optimizer.problem import Problem
 from optimizer.system import Floats, Ints
 
 AXES = 4
@@ -16,79 +18,93 @@ FEASIBLE_MW = 1e-6
 
 
 class HourlyUnits:
-    """Their total power and heat in each hour, and γ of Eq. (18): the cost of dispatching that."""
+    """Their total power and heat in each hour, and γ of Eq. (18): the cost of dispatching that.
 
-    def __init__(
-        self, model: Model, commitments: Sequence[Commitment], carbon_price_per_t: float
-    ) -> None:
+    The variables measure all three from a usual corner of each running piece. A piece that stays
+    in that corner at a cut's prices then drops out of the cut, and sparse cuts solve faster.
+    """
+
+    def __init__(self, model: Model, commitments: Sequence[Commitment], problem: Problem) -> None:
         self._model, self.commitments = model, commitments
-        (hours,) = commitments[0].on.shape
-        regions = [region for c in commitments for region in c.regions]
-        costs = [running_cost(c.group.unit, carbon_price_per_t) for c in commitments]
-        self.owner = np.repeat(np.arange(len(commitments)), [len(c.regions) for c in commitments])
-        self.pieces = Pieces(regions, [costs[i] for i in self.owner])
-        self.running = Linear.table([on for c in commitments for on in c.on_piece], hours)
+        self.pieces, self.owner = tabulate_pieces(commitments, problem.carbon_price_per_t)
+        self.running = Linear.table([on for c in commitments for on in c.on_piece], problem.hours)
         self._sizes = np.array([c.group.size for c in commitments], dtype=float)[self.owner]
-        self._directions = normals(regions)
-        self._reach = reach(regions, self._directions)
+        self._directions = normals(self.pieces.regions)
+        self._reach = reach(self.pieces.regions, self._directions)
         self._uncut = np.ones(len(self._directions), dtype=bool)
-        self._heat_price = np.zeros(hours)
+        self._heat_price = np.zeros(problem.hours)
 
-        most_power, _, most_heat, _ = (self._reach[:AXES] * self._sizes).sum(axis=1)
-        self.power = model.variables("power", np.zeros(hours), most_power)
-        self.heat = model.variables("heat", np.zeros(hours), most_heat)
-        at_no_price = least_net_cost(self.pieces, np.zeros(1), np.zeros(1))
-        floor = (np.minimum(at_no_price, 0.0) * self._sizes).sum()
-        self.cost = model.variables("gamma", np.full(hours, floor), np.inf, cost=1.0)
+        all_on = np.tile(self._sizes / np.bincount(self.owner)[self.owner], (problem.hours, 1))
+        guess = self.dispatch(Loads(all_on, problem.power_demand_mw, problem.heat_demand_mw))
+        self._usual_power, self._usual_heat = _nearest_corners(self.pieces, guess)
+        self._usual_cost = self.pieces.cost(self._usual_power, self._usual_heat)
+        self._more_power = self._add_departure("power", self._usual_power, self.pieces.by_power)
+        self._more_heat = self._add_departure("heat", self._usual_heat, self.pieces.by_heat)
+        cheapest = Supply(self.pieces, np.zeros(1)).net_cost(np.zeros(1))
+        floor = ((cheapest - self._usual_cost) * self._sizes).sum(axis=1)
+        self._more_cost = model.variables("gamma", floor, np.inf)
+
+        self.power = self._more_power + (self.running * self._usual_power).sum()
+        self.heat = self._more_heat + (self.running * self._usual_heat).sum()
+        self.cost = self._more_cost + (self.running * self._usual_cost).sum()
+        model.add_cost(self.cost)
         self._add_feasibility_cuts(np.arange(AXES))
+        self.add_cuts(np.arange(problem.hours), guess.power_price, guess.heat_price)
+
+    def _add_departure(self, name: str, usual_mw: Floats, strips: Strips) -> Linear:
+        least, most = (
+            ((end - usual_mw) * self._sizes).sum(1) for end in (strips.least, strips.most)
+        )
+        return self._model.variables(name, least, most)
 
     def loads(self, point: Point) -> Loads:
         return Loads(np.maximum(point[self.running], 0.0), point[self.power], point[self.heat])
 
-    def dispatch(self, loads: Loads, hours: Ints) -> Dispatch:
-        return search_prices(self.pieces, loads, self._heat_price[hours])
-
-    def seed_cuts(self, power_mw: Floats, heat_mw: Floats) -> None:
-        """A first cut for each hour, from the prices at which all the units would meet a demand."""
-        hours = np.arange(len(power_mw))
-        share = self._sizes / np.bincount(self.owner)[self.owner]
-        running = np.tile(share, (len(hours), 1))
-        result = self.dispatch(Loads(running, power_mw, heat_mw), hours)
+    def dispatch(self, loads: Loads) -> Dispatch:
+        result = search_prices(self.pieces, loads, self._heat_price)
         self._heat_price = result.heat_price
-        self.add_cuts(hours, result.power_price, result.heat_price)
+        return result
 
     def separate(self, point: Point, tolerance: float) -> tuple[float, int]:
         """Cut off `point`. Returns by how much it understates the cost, and the number of cuts.
 
         The first is infinite if some hour cannot be dispatched.
         """
-        loads = self.loads(point)
-        outside = self._overreach(loads) > FEASIBLE_MW
+        if self.cut_if_infeasible(point):
+            return np.inf, 1
+        result = self.dispatch(self.loads(point))
+        error = result.cost - point[self.cost]
+        (hours,) = np.nonzero(error > tolerance / len(error))
+        if hours.size:
+            self.add_cuts(hours, result.power_price[hours], result.heat_price[hours])
+        return float(error.sum()), hours.size
+
+    def anticipate(self, point: Point, tolerance: float, heat_may_move: bool) -> None:
+        """Add the cuts that commitments near the relaxed `point` are likely to need."""
+        hourly = tolerance / len(self._heat_price)
+        ladders = PriceLadders(
+            self.pieces, self._sizes, self.loads(point), self._heat_price, hourly
+        )
+        self.add_cuts(*ladders.along_power())
+        if heat_may_move and self._more_heat.variables.size:
+            self.add_cuts(*ladders.along_heat())
+
+    def cut_if_infeasible(self, point: Point) -> bool:
+        """Add the feasibility cuts that `point` violates. True if there were any."""
+        outside = self._overreach(self.loads(point)) > FEASIBLE_MW
         (sides,) = np.nonzero(outside.any(axis=0) & self._uncut)
         self._add_feasibility_cuts(sides)
-        (hours,) = np.nonzero(~outside[:, sides].any(axis=1))
-        result = self.dispatch(loads[hours], hours)
-        self._heat_price[hours] = result.heat_price
-        error = result.cost - point[self.cost][hours]
-        violated = error > tolerance / len(loads.power_mw)
-        self.add_cuts(hours[violated], result.power_price[violated], result.heat_price[violated])
-        return np.inf if sides.size else float(error.sum()), int(violated.sum()) + sides.size
-
-    def surround(self, point: Point, steps_mw: Floats) -> None:
-        """Cuts at the prices of more and less power, which other commitments are likely to meet."""
-        hours = np.arange(len(self._heat_price)).repeat(len(steps_mw))
-        loads = self.loads(point)[hours]
-        moved_mw = loads.power_mw + np.resize(steps_mw, len(hours))
-        loads = Loads(loads.running, moved_mw, loads.heat_mw)
-        (inside,) = np.nonzero((self._overreach(loads) <= 0).all(axis=1))
-        result = self.dispatch(loads[inside], hours[inside])
-        self.add_cuts(hours[inside], result.power_price, result.heat_price)
+        return bool(sides.size)
 
     def add_cuts(self, hours: Ints, power_price: Floats, heat_price: Floats) -> None:
         """Eq. (22): γ ≥ λP + μH + Σ on(piece) × min over the piece of [F(P, H) − λP − μH]."""
-        net_cost = least_net_cost(self.pieces, power_price, heat_price)
-        sales = self.power[hours] * power_price + self.heat[hours] * heat_price
-        self._model.at_least(self.cost[hours], sales + (self.running[hours] * net_cost).sum())
+        usual_sales = (
+            self._usual_power[hours].T * power_price + self._usual_heat[hours].T * heat_price
+        )
+        usual = self._usual_cost[hours] - usual_sales.T
+        saving = usual - Supply(self.pieces, heat_price).net_cost(power_price)
+        sales = self._more_power[hours] * power_price + self._more_heat[hours] * heat_price
+        self._model.at_least(self._more_cost[hours], sales - (self.running[hours] * saving).sum())
 
     def _add_feasibility_cuts(self, sides: Ints) -> None:
         """αP + βH ≤ Σ on(piece) × max over the piece of (αP + βH), in every hour."""
@@ -96,11 +112,21 @@ class HourlyUnits:
         for (along_p, along_h), limits in zip(
             self._directions[sides], self._reach[sides], strict=True
         ):
-            asked = self.power * along_p + self.heat * along_h
-            self._model.at_most(asked, (self.running * limits).sum())
+            room = limits - self._usual_power * along_p - self._usual_heat * along_h
+            asked = self._more_power * along_p + self._more_heat * along_h
+            self._model.at_most(asked, (self.running * room).sum())
 
     def _overreach(self, loads: Loads) -> Floats:
         """[case, direction]: how far the demands lie beyond what the running pieces can give."""
         along_p, along_h = self._directions.T
         asked = loads.power_mw[:, None] * along_p + loads.heat_mw[:, None] * along_h
         return np.asarray(asked - np.einsum("ck,dk->cd", loads.running, self._reach))
+
+
+def _nearest_corners(pieces: Pieces, dispatch: Dispatch) -> tuple[Floats, Floats]:
+    power, heat = np.empty_like(dispatch.power_mw), np.empty_like(dispatch.heat_mw)
+    for k, region in enumerate(pieces.regions):
+        p, h = np.array(region).T
+        distance = np.hypot(dispatch.power_mw[:, [k]] - p, dispatch.heat_mw[:, [k]] - h)
+        power[:, k], heat[:, k] = p[distance.argmin(axis=1)], h[distance.argmin(axis=1)]
+    return power, heat

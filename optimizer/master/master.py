@@ -6,7 +6,7 @@ import numpy as np
 
 from optimizer.errors import Infeasible
 from optimizer.lp import Linear, Model, Point
-from optimizer.master.commitment import add_commitment
+from optimizer.master.commitment import add_capacity, add_commitment
 from optimizer.master.counted_lots import CountedLot
 from optimizer.master.fleet_lots import FleetLot
 from optimizer.master.groups import group_units, ramp_can_bind
@@ -22,10 +22,11 @@ class Master:
         self.problem, self.model = problem, Model("outer")
         model, hours, carbon = self.model, problem.hours, problem.carbon_price_per_t
         self.commitments = [add_commitment(model, group, hours) for group in group_units(problem)]
+        self._capacity_mw, self._size_counts = add_capacity(model, self.commitments, hours)
         ramped = [c for c in self.commitments if ramp_can_bind(c.group.unit)]
         hourly = [c for c in self.commitments if not ramp_can_bind(c.group.unit)]
         self.ramped = RampedUnits(model, ramped, carbon) if ramped else None
-        self.hourly = HourlyUnits(model, hourly, carbon) if hourly else None
+        self.hourly = HourlyUnits(model, hourly, problem) if hourly else None
         self.counted_lots = [CountedLot(model, offer, hours) for offer in problem.count_offers]
         self.fleet_lots = [self._add_fleet_lot(offer) for offer in problem.fleet_offers]
         self.store_shortfalls: list[Linear] = []
@@ -34,8 +35,6 @@ class Master:
         self.renewable = model.variables("renewable", 0, self.available_mw)
         self.misses = self._add_misses()
         self.power_rows, self.heat_rows = self._add_balances()
-        if self.hourly:
-            self.hourly.seed_cuts(problem.power_demand_mw, problem.heat_demand_mw)
 
     def _add_fleet_lot(self, offer: FleetOffer) -> FleetLot:
         lot = FleetLot(self.model, offer, self.problem.relief_price)
@@ -75,14 +74,16 @@ class Master:
             power, heat = power + self.ramped.power.sum(), heat + self.ramped.heat.sum()
         meters = [lot.meter for lot in self.counted_lots] + [lot.meter for lot in self.fleet_lots]
         lots = Linear.table(meters, hours).sum()
-        capacities = [c.on * c.group.unit.p_max_mw for c in self.commitments]
-        headroom = Linear.table(capacities, hours).sum() - power
+        # With the total as one variable, HiGHS sees the reserve as the knapsack that it is.
+        total = self.model.variables("total", np.zeros(hours), np.inf)
+        self.model.equal(total, power)
+        headroom = self._capacity_mw - total
         unserved_p, unserved_h, spilled_p, spilled_h, no_reserve = (
             self.misses[:, i] for i in range(5)
         )
         needed = problem.reserve_mw > 0
         self.model.at_least((headroom + no_reserve)[needed], problem.reserve_mw[needed])
-        power = power + self.renewable + lots + unserved_p - spilled_p
+        power = total + self.renewable + lots + unserved_p - spilled_p
         heat = heat + self.stores.sum() + unserved_h - spilled_h
         return (
             self.model.balance(power, problem.power_demand_mw),
@@ -92,7 +93,7 @@ class Master:
     @property
     def switches(self) -> Ints:
         """The integer columns that say which units run."""
-        return _join([c.integers for c in self.commitments])
+        return _join([*(c.integers for c in self.commitments), self._size_counts])
 
     @property
     def piece_choices(self) -> Ints:
@@ -115,6 +116,12 @@ class Master:
     def forbid_burning(self, point: Point) -> bool:
         added = [lot.pool.forbid_burning(point) for lot in self.fleet_lots if lot.pool]
         return any(added)
+
+    def anticipate(self, point: Point, tolerance: float) -> None:
+        """Add cuts that describe the cost to within `tolerance` $ around a relaxed `point`."""
+        ramped_heat = self.ramped is not None and self.ramped.heat.variables.size > 0
+        if self.hourly:
+            self.hourly.anticipate(point, tolerance, ramped_heat or bool(self.problem.heat_stores))
 
     def separate(self, point: Point, tolerance: float) -> tuple[float, int]:
         """Add the cuts that `point` violates. Returns its true cost, and how many there were."""

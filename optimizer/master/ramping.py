@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.dispatch.pieces import Pieces, normals, reach, running_cost
+from optimizer.dispatch.pieces import normals, reach
 from optimizer.lp import Linear, Model, Point
-from optimizer.master.commitment import Commitment
+from optimizer.master.commitment import Commitment, tabulate_pieces
 from optimizer.regions import Region
 from optimizer.system import Bools, Floats, Unit
 
@@ -21,10 +21,8 @@ class RampedUnits:
     ) -> None:
         self._model, self.commitments = model, commitments
         (hours,) = commitments[0].on.shape
-        regions = [region for c in commitments for region in c.regions]
-        costs = [running_cost(c.group.unit, carbon_price_per_t) for c in commitments]
-        self.owner = np.repeat(np.arange(len(commitments)), [len(c.regions) for c in commitments])
-        self._pieces = pieces = Pieces(regions, [costs[i] for i in self.owner])
+        pieces, self.owner = tabulate_pieces(commitments, carbon_price_per_t)
+        self._pieces = pieces
         self._on = Linear.table([on for c in commitments for on in c.on_piece], hours)
         may_run = self._on.weights.any(axis=-1) | (self._on.constant > 0)
         self.power = model.variables("power", 0, may_run * pieces.by_power.most, pieces.b)
@@ -32,10 +30,10 @@ class RampedUnits:
         self._curved = may_run & (pieces.c + pieces.e > 0)
         self._square = model.variables("square", 0, np.where(self._curved, np.inf, 0), 1.0)
 
-        for k, region in enumerate(regions):
-            _add_region(model, region, self._on[:, k], self.power[:, k], self.heat[:, k])
+        for k, region in enumerate(pieces.regions):
+            add_region(model, region, self._on[:, k], self.power[:, k], self.heat[:, k])
         for i, commitment in enumerate(commitments):
-            _add_ramps(model, commitment, self.power[:, self.owner == i].sum())
+            add_ramps(model, commitment, self.power[:, self.owner == i].sum())
         self._seed_cuts()
 
     def _seed_cuts(self) -> None:
@@ -75,7 +73,7 @@ class RampedUnits:
         self._model.at_least(self._square[where], tangent[where])
 
 
-def _add_region(model: Model, region: Region, on: Linear, power: Linear, heat: Linear) -> None:
+def add_region(model: Model, region: Region, on: Linear, power: Linear, heat: Linear) -> None:
     """Eq. (9) and Fig. 1: (P, H) lies in on × the piece."""
     directions = normals([region])
     for (along_p, along_h), (limit,) in zip(directions, reach([region], directions), strict=True):
@@ -83,7 +81,7 @@ def _add_region(model: Model, region: Region, on: Linear, power: Linear, heat: L
             model.at_most(power * along_p + heat * along_h, on * limit)
 
 
-def _add_ramps(model: Model, commitment: Commitment, power: Linear) -> None:
+def add_ramps(model: Model, commitment: Commitment, power: Linear) -> None:
     """|P(t) − P(t − 1)| ≤ R while on; P ≤ S = max(R, least power) in a first or last hour."""
     unit, on, start, stop = commitment.group.unit, commitment.on, commitment.start, commitment.stop
     assert unit.ramp_mw_per_h is not None

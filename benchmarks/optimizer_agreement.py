@@ -1,0 +1,43 @@
+"""The decomposition against SCIP's exact model, on seeded random systems.
+
+Usage: python -m benchmarks.optimizer_agreement [--systems N] [--first SEED] [--gap G]
+"""
+
+import argparse
+import sys
+
+from optimizer import OptimizerError
+from tests.optimizer.agreement import compare
+from tests.optimizer.random_systems import random_problem
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--systems", type=int, default=600)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--gap", type=float, default=1e-4)
+    options = parser.parse_args()
+
+    excesses, infeasible, failures = [], 0, 0
+    for seed in range(options.first, options.first + options.systems):
+        try:
+            excess = compare(random_problem(seed), options.gap)
+        except (AssertionError, OptimizerError, TimeoutError) as error:
+            failures += 1
+            print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)
+            continue
+        if excess is None:
+            infeasible += 1
+        else:
+            excesses.append(excess)
+    print(f"{options.systems} systems at a gap of {options.gap:g}")
+    print(f"  agree on the optimum:   {len(excesses)}")
+    print(f"  agree on infeasibility: {infeasible}")
+    print(f"  disagree:               {failures}")
+    if excesses:
+        print(f"  cost over SCIP's, relative: {min(excesses):.1e} to {max(excesses):.1e}")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
