@@ -30,6 +30,7 @@ DASHES = ("-", "--", ":", "-.")
 
 WIDTH_IN = 11.0
 LEGEND_IN = 2.2
+LEGEND_ENTRY_IN = 0.19
 TEXT_PT = 9
 MOST_ROW_NAMES = 40
 

@@ -49,7 +49,7 @@ def power_chart(
         *_imbalance_layers(system, "power"),
         Layer("curtailed", np.bincount(units["hour"], unused_mw), "#bfe3d7", "...."),
     ]
-    figure, (axes,) = canvas.panels(height_in=3.8)
+    figure, (axes,) = canvas.panels(height_in=max(3.8, canvas.LEGEND_ENTRY_IN * (len(layers) + 1)))
     _stack(axes, layers, system["power_demand_mw"], time)
     canvas.describe(axes, "Power dispatch", "Power (MW)")
     caption = (
@@ -61,7 +61,7 @@ def power_chart(
 
 def heat_chart(units: pd.DataFrame, system: pd.DataFrame, time: Timeline) -> Chart:
     layers = [*_unit_layers(units, "heat_mw", len(system)), *_imbalance_layers(system, "heat")]
-    figure, (axes,) = canvas.panels(height_in=max(2.4, 0.19 * (len(layers) + 1)))
+    figure, (axes,) = canvas.panels(height_in=max(2.4, canvas.LEGEND_ENTRY_IN * (len(layers) + 1)))
     _stack(axes, layers, system["heat_demand_mw"], time)
     canvas.describe(axes, "Heat dispatch", "Heat (MW)")
     caption = (

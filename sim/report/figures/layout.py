@@ -104,10 +104,11 @@ class Layout:
     def _colour(self, value: object) -> dict[str, Any]:
         values = self.values[str(self.colour_key)]
         index = values.index(value)
-        if set(values) <= set(STRATEGY_COLOURS):
-            colour = STRATEGY_COLOURS[str(value)]
-        elif len(values) <= len(canvas.PALETTE):
-            colour = canvas.PALETTE[index]
+        if len(values) <= len(canvas.PALETTE):
+            # A built-in strategy has the same colour in every report.
+            taken = {STRATEGY_COLOURS.get(each) for each in values}
+            spare = (colour for colour in canvas.PALETTE if colour not in taken)
+            colour = [STRATEGY_COLOURS.get(each) or next(spare) for each in values][index]
         else:
             colour = to_hex(colormaps["viridis"](0.9 * sorted(values).index(value) / len(values)))
         return {"color": colour, "marker": canvas.MARKERS[index % len(canvas.MARKERS)]}

@@ -54,9 +54,9 @@ def _draw(axes: Axes, prices: pd.DataFrame, time: Timeline) -> list[Artist]:
         handles.append(
             time.line(axes, time.mean(hourly), color=colour, linewidth=width, label=market)
         )
-        if time.step_h > 1:
-            low, high = time.least(hourly), time.most(hourly)
-            handles.append(
-                time.band(axes, low, high, color=colour, alpha=0.22, label=f"{market}, day's range")
-            )
+    if time.step_h > 1:
+        low, high = time.least(prices.min(axis=1)), time.most(prices.max(axis=1))
+        handles.append(
+            time.band(axes, low, high, color="#d5e5f1", label="range of the day's prices")
+        )
     return handles

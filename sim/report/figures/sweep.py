@@ -32,6 +32,9 @@ def sweep_figure(
     estimates: pd.DataFrame, layout: Layout, shown: Sequence[Panel], height_in: float, footnote: str
 ) -> tuple[Figure, bool]:
     """Two panels abreast. Also says whether any axis had to be squeezed."""
+    curves = list(layout.handles()) if layout.x_key else []
+    if len(shown) <= 2:  # The legend has no second row of panels to run down beside.
+        height_in = max(height_in, canvas.LEGEND_ENTRY_IN * (len(curves) + 3))
     figure, panels = _grid(estimates, layout, len(shown), height_in)
     squeezed = False
     for axes, panel in zip(panels, shown, strict=True):
@@ -46,7 +49,7 @@ def sweep_figure(
         for axes in panels[1::2]:
             axes.tick_params(labelleft=False)
     drawn = pd.concat(select(estimates, panel.metric, panel.baseline) for panel in shown)
-    handles = [*(layout.handles() if layout.x_key else ()), *_key(drawn, squeezed)]
+    handles = curves + _key(drawn, squeezed)
     canvas.legend(panels[min(1, len(panels) - 1)], handles)
     figure.text(
         0.995, 0.005, label(footnote, 120), ha="right", va="bottom", size=canvas.TEXT_PT - 1
@@ -117,7 +120,7 @@ def _rows(axes: Axes, rows: pd.DataFrame, layout: Layout, panel: Panel) -> None:
     if panel.baseline != "none":
         axes.axvline(0, color=canvas.GREY, linewidth=0.8, zorder=1.6)
     axes.use_sticky_edges = False
-    axes.locator_params(axis="x", nbins=3)
+    axes.locator_params(axis="x", nbins=4)
     canvas.name_rows(axes, [layout.row_name(row) for _, row in rows.iterrows()], ROW_LETTERS)
     canvas.describe(axes, panel.title, x_label=_unit(panel))
 

@@ -9,11 +9,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MultipleLocator
 from numpy.typing import ArrayLike
 
 from optimizer.system import Floats
-from sim.report.figures.canvas import INK, TEXT_PT, Chart
+from sim.report.figures.canvas import INK, TEXT_PT, Chart, whole_numbers
 
 MOST_HOURLY_DAYS = 14
 
@@ -58,8 +58,11 @@ class Timeline:
         """Put this time axis on every panel, and say which part of the run it shows."""
         for axes in figure.axes:
             axes.set_xlim(self.edges[0], self.edges[-1])
-            steps = [1, 2, 5, 10] if self.in_days else [1, 2, 3, 6, 10]
-            axes.xaxis.set_major_locator(MaxNLocator(nbins=9, steps=steps, integer=True))
+            if self.in_days:
+                whole_numbers(axes.xaxis)
+            else:
+                apart_h = next(h for h in (1, 3, 6, 12) if self.end_h - self.first_h <= 9 * h)
+                axes.xaxis.set_major_locator(MultipleLocator(apart_h))
         x_label = f"{'Days' if self.in_days else 'Hours'} from the start"
         if self.step_h > 1:
             x_label, title = f"{x_label} (daily means)", f"{title}, daily means"

@@ -1,6 +1,6 @@
 """The report of a sweep."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -99,30 +99,21 @@ def _cost_charts(estimates: pd.DataFrame, layout: Layout) -> list[Chart]:
         "Below zero is cheaper than the baseline. A hollow marker lies within the solver's gap, "
         "or its interval covers zero."
     )
-    return list(_charts(estimates, layout, COST_PANELS, name, title, caption, height_in=2.6))
+    return _charts(estimates, layout, COST_PANELS, name, title, caption, height_in=2.6)
 
 
 def _effect_charts(estimates: pd.DataFrame, layout: Layout) -> list[Chart]:
     """A panel of nothing but zeros gives way to a sentence."""
-    shown = [
-        p
-        for p in EFFECT_PANELS
-        if select(estimates, p.metric, p.baseline)["mean"].abs().max() > 1e-6
-    ]
+
+    def is_flat(panel: Panel) -> bool:
+        return not select(estimates, panel.metric, panel.baseline)["mean"].abs().max() > 1e-6
+
+    flat = list(filter(is_flat, EFFECT_PANELS))
+    shown = [panel for panel in EFFECT_PANELS if panel not in flat] or EFFECT_PANELS[:1]
     caption = "A hollow marker's interval covers zero."
-    if flat := [panel.title.lower() for panel in EFFECT_PANELS if panel not in shown]:
-        caption += f" Not drawn, as no mean differs from zero: {', '.join(flat)}."
-    return list(
-        _charts(
-            estimates,
-            layout,
-            shown or EFFECT_PANELS[:1],
-            "effects",
-            "Effects",
-            caption,
-            height_in=1.9,
-        )
-    )
+    if flat:
+        caption += f" Zero throughout: {', '.join(panel.title.lower() for panel in flat)}."
+    return _charts(estimates, layout, shown, "effects", "Effects", caption, height_in=1.9)
 
 
 def _charts(
@@ -133,19 +124,21 @@ def _charts(
     title: str,
     caption: str,
     height_in: float,
-) -> Iterator[Chart]:
-    if not estimates["replicates"].any():
-        return
+) -> list[Chart]:
     if layout.x_key is None and layout.values:
         caption += f" Rows: {', '.join(layout.values)}."
-    for index, (apart, rows) in enumerate(layout.sheets(estimates)[:MOST_SHEETS], 1):
+
+    def chart(index: int, apart: str, rows: pd.DataFrame) -> Chart:
         figure, squeezed = sweep_figure(rows, layout, shown, height_in, apart)
-        yield Chart(
+        return Chart(
             name if index == 1 else f"{name}-{index}",
             f"{title}: {apart}" if apart else title,
             f"{caption} {scale.EXPLANATION}" if squeezed else caption,
             figure,
         )
+
+    sheets = enumerate(layout.sheets(estimates)[:MOST_SHEETS], 1)
+    return [chart(index, *sheet) for index, sheet in sheets if sheet[1]["replicates"].any()]
 
 
 def _metric_table(
@@ -156,11 +149,9 @@ def _metric_table(
     for baseline, heading in BASELINES.items():
         rows = select(estimates, metric, baseline).head(MOST_TABLE_ROWS).to_dict("records")
         columns[heading] = [_estimate(row, replicates) for row in rows]
-    note = (
-        f"These are the first {MOST_TABLE_ROWS} grid points; means.csv has all."
-        if estimates["point"].max() >= MOST_TABLE_ROWS
-        else ""
-    )
+    note = METRICS[metric].note
+    if estimates["point"].max() >= MOST_TABLE_ROWS:
+        note += f" These are the first {MOST_TABLE_ROWS} grid points; means.csv has all."
     return Table(
         METRICS[metric].heading, columns, note, len(varied), folded=metric != "comparable_cost"
     )
@@ -194,7 +185,7 @@ def _failure_tables(every_run: pd.DataFrame, varied: Sequence[str]) -> list[Tabl
         "Run": list(shown["run"]),
         "Cause": list(shown["error"]),
     }
-    note = f"{len(shown):,} of the {len(failed):,} in runs.csv and baselines.csv."
+    note = f"All {len(failed):,} are in runs.csv and baselines.csv."
     return [Table("Failed runs", columns, note, text_columns=len(columns))]
 
 

@@ -134,6 +134,19 @@ def test_fleets_that_grow_tenfold_are_spread_evenly():
     assert axes.get_xlabel() == "Vehicles (logarithmic)"
 
 
+def test_a_long_legend_fits_beside_a_single_panel():
+    made = made_up.sweep(
+        {FLEET: [1, 2], STRATEGY: list(STRATEGY_COLOURS), SHARE: range(4)}, lambda _: 1.0
+    )
+    made["means"].loc[made["means"]["metric"] != "startups", "mean"] = 0.0
+    chart = charts(made)["effects"]
+    assert [axes.get_title("left") for axes in chart.figure.axes] == [
+        "Start-ups against no vehicles"
+    ]
+    assert "unserved power" in chart.caption
+    assert_fits(chart)
+
+
 def test_a_categorical_grid_has_a_row_for_each_point():
     costs = {"<b>=1+1 $x$": 300.0, "_mine.py:Class": -200.0, "v2g": 100.0}
     chart = charts(made_up.sweep({STRATEGY: list(costs)}, lambda point: costs[point[STRATEGY]]))[
