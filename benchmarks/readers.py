@@ -18,6 +18,7 @@ import pandas as pd
 from configs import load_inputs
 
 GROWTH = 10
+REPEATS = 3
 
 
 def write_series(path: Path, rows: int) -> dict[str, object]:
@@ -73,7 +74,9 @@ def main() -> None:
             results = []
             for size in (rows // GROWTH, rows):
                 overrides = fresh.submit(write, Path(folder) / name, size).result()
-                results.append(found := fresh.submit(measure, overrides).result())
+                # The least of several, since other work on the machine only ever adds time.
+                found = np.min(list(fresh.map(measure, [overrides] * REPEATS)), axis=0)
+                results.append(found)
                 print(f"{name:12}{size:11,}{found[0]:8.2f}{found[1]:9.2f}{found[2]:7.0f}")
             seconds, _, memory = np.divide(results[1], results[0])
             print(f"  {GROWTH} × the rows: {seconds:.1f} × the time, {memory:.1f} × the memory")

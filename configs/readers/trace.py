@@ -129,7 +129,10 @@ def _in_order(readings: Readings, remarks: Remarks) -> Readings:
         when = show(first["time"].iloc[0], readings.zone or UTC) if readings.dated else "one time"
         advice = "If it holds several series, choose one with where = { column = value }"
         if readings.dated and not readings.offsets and len(clashes) < len(frame) / 10:
-            advice = 'If clocks went back then, set timezone, such as "Europe/Berlin"'
+            advice = (
+                'If clocks change then, set timezone to that of the file: "Europe/Berlin", say, '
+                'or "+01:00" for standard time all year'
+            )
         raise InputError(f"{rows(first.index)} give different values for {when}. {advice}")
     if copies.any():
         remarks.warnings.append(f"skipped the repeated {rows(copies.index[copies])}")
