@@ -102,7 +102,7 @@ class OuterLoop:
 
     def _relax(self) -> None:
         """Gather cuts and profiles on the LP relaxation, where a round is cheap."""
-        rounds = PriceRounds(self._master.fleet_lots, self._replies)
+        rounds = PriceRounds(self._master.fleet_lots, self._replies, looseness=10.0)
         point = self._converge(ROUGH_PRECISION)
         if point and not _whole(point, self._master.switches):
             tolerance = max(self._gap, 10 * DISPATCH_PRECISION) * self._fuel_scale
@@ -141,7 +141,6 @@ class OuterLoop:
                 self._integers(),
                 gap=SEARCH_SHARE * self._tolerance / 4**self._idle_rounds,
                 time_limit_s=self._deadline - time.monotonic(),
-                start=self.best.point if self.best else None,
                 mip_feasibility_tolerance=1e-9 if self._idle_rounds > 1 else 1e-6,
             )
         except NoSchedule:

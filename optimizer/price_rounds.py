@@ -16,9 +16,11 @@ SHARE_OF_TURNOVER = 2e-4
 class PriceRounds:
     """Dantzig–Wolfe column generation, from one set of commitments until the replies run dry."""
 
-    def __init__(self, lots: Sequence[FleetLot], replies: Replies | None) -> None:
+    def __init__(
+        self, lots: Sequence[FleetLot], replies: Replies | None, looseness: float = 1.0
+    ) -> None:
         self._lots = [lot for lot in lots if lot.offer.profiles]
-        self._replies = replies
+        self._replies, self._looseness = replies, looseness
         self._rounds_left = MAX_ROUNDS
         self.new_profiles = 0
 
@@ -34,4 +36,4 @@ class PriceRounds:
             self.new_profiles += lot.add_profiles(profiles)
             gain += lot.gain(point, profiles)
             turnover += float(np.abs(lot.price(point) * point[lot.vehicles]).sum())
-        return gain > max(min(tolerance, SHARE_OF_TURNOVER * turnover), 1e-6)
+        return gain > max(self._looseness * min(tolerance, SHARE_OF_TURNOVER * turnover), 1e-6)

@@ -13,7 +13,6 @@ from optimizer.master import Master
 from optimizer.system import Floats, Ints
 
 STEP_MW = 1e-3
-WILLING_TO_PAY = 1e6
 MAX_ROUNDS = 100
 
 
@@ -42,9 +41,10 @@ def _freeze(master: Master, point: Point) -> None:
 
 def _nudged_duals(master: Master, rows: Ints) -> Floats:
     model = master.model
+    willing_to_pay = max(1e6, master.problem.relief_price)
     # Loads that would pay anything for a step more, or less. They keep the LP feasible.
     more, less = (
-        np.array([model.column("nudge", 0, 0, -WILLING_TO_PAY, {row: sign}) for row in rows])
+        np.array([model.column("nudge", 0, 0, -willing_to_pay, {row: sign}) for row in rows])
         for sign in (-1.0, 1.0)
     )
     refusals = np.zeros(len(rows), dtype=np.int64)
@@ -55,7 +55,7 @@ def _nudged_duals(master: Master, rows: Ints) -> Floats:
         point = model.solve()
         if point is None:
             break
-        refused = (refusals < 2) & (np.abs(point.duals[rows]) > WILLING_TO_PAY / 2)
+        refused = (refusals < 2) & (np.abs(point.duals[rows]) > willing_to_pay / 2)
         if refused.any() or (master.hourly and master.hourly.cut_if_infeasible(point)):
             refusals += refused
             refined = False

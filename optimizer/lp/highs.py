@@ -8,27 +8,29 @@ import pulp
 
 TUNED_OPTIONS: dict[str, Any] = {
     "output_flag": False,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
 }
-_SEARCH_SETTINGS = {
-    "mip_max_nodes": (600, highspy.kHighsIInf),
-    "mip_detect_symmetry": (False, True),
-    "mip_heuristic_effort": (0.0, 0.05),
-    "mip_heuristic_run_rins": (False, True),
-    "mip_heuristic_run_rens": (False, True),
-    "mip_pool_soft_limit": (100, 10_000),
-    "mip_pool_age_limit": (5, 30),
-    "mip_lp_age_limit": (3, 10),
+_SEARCHES = {
+    "mip_max_nodes": (2000, 500, highspy.kHighsIInf),
+    "mip_pscost_minreliable": (0, 0, 8),
+    "mip_allow_restart": (False, False, True),
+    "mip_allow_cut_separation_at_nodes": (False, False, True),
+    "mip_detect_symmetry": (False, True, True),
+    "mip_heuristic_effort": (0.0, 0.05, 0.05),
+    "mip_heuristic_run_rins": (False, True, True),
+    "mip_heuristic_run_rens": (False, True, True),
+    "mip_pool_soft_limit": (100, 10_000, 10_000),
+    "mip_pool_age_limit": (5, 30, 30),
+    "mip_lp_age_limit": (3, 10, 10),
 }
-BARE_SEARCH = {name: bare for name, (bare, _) in _SEARCH_SETTINGS.items()}
-"""A small commitment problem usually falls to a few hundred nodes with no heuristics."""
-FULL_SEARCH = {name: full for name, (_, full) in _SEARCH_SETTINGS.items()}
+BARE_SEARCH = {name: values[0] for name, values in _SEARCHES.items()}
+"""A small commitment problem usually falls to a few hundred cheap nodes."""
+HEURISTIC_SEARCH = {name: values[1] for name, values in _SEARCHES.items()}
 """A large one has a tight bound from the start, and the work lies in finding the schedule."""
+THOROUGH_SEARCH = {name: values[2] for name, values in _SEARCHES.items()}
+"""For whatever outlasts the others' node limits."""
 BRIEF_LP_NONZEROS = 50_000
 """An LP up to this size ends too soon for anyone to wait on it."""
 
@@ -38,12 +40,9 @@ class Highs(pulp.HiGHS):
 
     def __init__(self) -> None:
         super().__init__(msg=False, **TUNED_OPTIONS)
-        self.start: dict[int, float] = {}
 
     def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
         highs: Any = lp.solverModel
-        if self.start:
-            highs.setSolution(len(self.start), list(self.start), list(self.start.values()))
         if lp.isMIP() or highs.getNumNz() > BRIEF_LP_NONZEROS:
             _run_in_thread(highs)
         else:

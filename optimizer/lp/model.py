@@ -13,7 +13,7 @@ import numpy as np
 import pulp
 
 from optimizer.errors import NoSchedule, OptimizerError
-from optimizer.lp.highs import BARE_SEARCH, FULL_SEARCH, Highs
+from optimizer.lp.highs import BARE_SEARCH, HEURISTIC_SEARCH, THOROUGH_SEARCH, Highs
 from optimizer.lp.linear import Linear, Numbers
 from optimizer.system import Floats, Ints
 
@@ -157,49 +157,42 @@ class Model:
         return self._run({"time_limit": math.inf})
 
     def solve_integer(
-        self,
-        integer: Ints,
-        *,
-        gap: float,
-        time_limit_s: float = math.inf,
-        start: Point | None = None,
-        **options: Any,
+        self, integer: Ints, *, gap: float, time_limit_s: float = math.inf, **options: Any
     ) -> Point | None:
-        """A solution within `gap` $ of the optimum, or the best one at the time limit."""
+        """A solution within `gap` $ of the optimum, or the best one at the time limit.
+
+        No earlier solution is handed over: given one, HiGHS finds far fewer cuts at the root.
+        """
         if not integer.size:
             return self.solve()
         self._make_integer(set(integer.tolist()))
         deadline = time.monotonic() + time_limit_s
 
-        def search(settings: dict[str, Any], start: Point | None) -> Point | None:
+        def search(settings: dict[str, Any]) -> Point | None:
             left_s = max(deadline - time.monotonic(), 0.0)
             limits = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": left_s}
-            return self._run(settings | limits | options, start)
+            return self._run(settings | limits | options)
 
         least, most = self.bounds(integer)
-        if (most - least).sum() > SMALL_SEARCH:
-            return search(FULL_SEARCH, start)
-        bare = search(BARE_SEARCH, start)
+        first = search(BARE_SEARCH if (most - least).sum() <= SMALL_SEARCH else HEURISTIC_SEARCH)
         if self._status() != Status.kSolutionLimit:
-            return bare
-        if bare is None:
-            return search(FULL_SEARCH, start)
+            return first
+        if first is None:
+            return search(THOROUGH_SEARCH)
         try:
-            full = search(FULL_SEARCH, bare) or bare
+            second = search(THOROUGH_SEARCH) or first
         except NoSchedule:
-            return bare
-        return replace(full, bound=max(full.bound, bare.bound))
+            return first
+        better = min(second, first, key=lambda point: point.objective)
+        return replace(better, bound=max(first.bound, second.bound))
 
     def _make_integer(self, columns: set[int]) -> None:
         for column in sorted(columns ^ self._integer):
             self._variables[column].cat = "Integer" if column in columns else "Continuous"
         self._integer = columns
 
-    def _run(self, options: dict[str, Any], start: Point | None = None) -> Point | None:
+    def _run(self, options: dict[str, Any]) -> Point | None:
         self._solver.optionsDict.update(options)
-        # Only the integers are handed over: new cuts have moved the rest, and HiGHS refits it.
-        known = sorted(c for c in self._integer if c < len(start.values)) if start else []
-        self._solver.start = {column: round(start.values[column]) for column in known if start}
         self._problem.resolve(self._solver)
         if self._status() not in ENDED_WELL:
             # A stale basis or presolve can mislead HiGHS. Believe only a plain second attempt.
