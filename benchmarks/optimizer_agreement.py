@@ -16,10 +16,13 @@ def main() -> int:
     parser.add_argument("--systems", type=int, default=600)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--gap", type=float, default=1e-4)
+    parser.add_argument("--verbose", action="store_true", help="name each seed as it starts")
     options = parser.parse_args()
 
     excesses, infeasible, failures = [], 0, 0
     for seed in range(options.first, options.first + options.systems):
+        if options.verbose:
+            print(f"seed {seed}", flush=True)
         try:
             excess = compare(random_problem(seed), options.gap)
         except (AssertionError, OptimizerError, TimeoutError) as error:

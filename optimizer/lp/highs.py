@@ -43,6 +43,9 @@ class Highs(pulp.HiGHS):
 
     def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
         highs: Any = lp.solverModel
+        if lp.isMIP():
+            # HiGHS would take the last solution as an incumbent, and then finds far fewer cuts.
+            highs.clearSolver()
         if lp.isMIP() or highs.getNumNz() > BRIEF_LP_NONZEROS:
             _run_in_thread(highs)
         else:

@@ -159,10 +159,7 @@ class Model:
     def solve_integer(
         self, integer: Ints, *, gap: float, time_limit_s: float = math.inf, **options: Any
     ) -> Point | None:
-        """A solution within `gap` $ of the optimum, or the best one at the time limit.
-
-        No earlier solution is handed over: given one, HiGHS finds far fewer cuts at the root.
-        """
+        """A solution within `gap` $ of the optimum, or the best one at the time limit."""
         if not integer.size:
             return self.solve()
         self._make_integer(set(integer.tolist()))
