@@ -27,6 +27,7 @@ _CAUSES = {
     "model_type": "should be a table of keys",
     "tuple_type": "should be a list",
     "int_from_float": "should be a whole number",
+    "date_from_datetime_parsing": "should be a date written like 2015-03-16",
     "too_short": "needs at least {min_length} values, not {actual_length}",
     "too_long": "takes at most {max_length} values, not {actual_length}",
     "greater_than_equal": "should be at least {ge}",

@@ -68,6 +68,7 @@ def test_a_study_saved_on_windows_is_the_same(encoding, write):
         ("heat_store.tank.initial_mwh", 601, "is above capacity_mwh"),
         ("format", 2, "upgrade chpev"),
         ("run.days", True, "run.days: cannot be true or false"),
+        ("run.start", "16.03.2015", "run.start: should be a date written like 2015-03-16"),
         ("run.days", 1.5, "should be a whole number"),
         ("demand.heat_mw", [1, True], "cannot be true or false"),
         ("demand.heat_mw", [1, float("nan")], "demand.heat_mw[2]: should be a finite number"),
