@@ -30,9 +30,10 @@ def main() -> None:
             folder, moment_s = kill_mid_run(Path(scratch), options.run_arguments, span_s, rng)
             stage = stage_of(folder)
             subprocess.run([*CHPEV, "resume", folder], check=True, stdout=subprocess.DEVNULL)
-            identical = contents(folder) == contents(unbroken)
-            same += identical
-            verdict = "identical" if identical else "DIFFERENT"
+            found, expected = contents(folder), contents(unbroken)
+            differing = [name for name in expected if found.get(name) != expected[name]]
+            same += not differing
+            verdict = f"DIFFERENT: {', '.join(differing)}" if differing else "identical"
             print(f"{kill + 1:3}  killed at {moment_s:5.2f} s, {stage:<28}{verdict}", flush=True)
     print(f"{same} of {options.kills} resumed to identical tables.")
     sys.exit(same != options.kills)

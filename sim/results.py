@@ -1,5 +1,6 @@
 """Finished results: written to a folder, and read back from it into pandas."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -75,7 +76,17 @@ def write_results(
 @cache
 def versions() -> dict[str, str]:
     """The releases that can affect a number."""
-    return {package: version(package) for package in _PACKAGES} | {"python": python_version()}
+    releases = {package: version(package) for package in _PACKAGES}
+    return releases | {"python": python_version(), "chpev_source": _source_digest()}
+
+
+def _source_digest() -> str:
+    """A checkout that is being edited keeps its release number."""
+    digest, root = hashlib.sha256(), Path(__file__).parents[1]
+    for package in ("optimizer", "agents", "configs", "sim"):
+        for path in sorted((root / package).rglob("*.py")):
+            digest.update(path.read_text("utf-8").encode())
+    return digest.hexdigest()[:12]
 
 
 class _StoredTables(Mapping[str, pd.DataFrame]):
