@@ -136,11 +136,14 @@ class OuterLoop:
 
     def _solve_master(self) -> Point | None:
         """The next commitment, and a lower bound. Idle rounds tighten the search."""
+        # The cuts miss nothing at a schedule that has been dispatched, so its proof gets more room.
+        share = 0.9 if self.best and self._round == 2 else SEARCH_SHARE
         try:
             point = self._model.solve_integer(
                 self._integers(),
-                gap=SEARCH_SHARE * self._tolerance / 4**self._idle_rounds,
+                gap=share * self._tolerance / 4**self._idle_rounds,
                 time_limit_s=self._deadline - time.monotonic(),
+                known=self.best.point if self.best else None,
                 mip_feasibility_tolerance=1e-9 if self._idle_rounds > 1 else 1e-6,
             )
         except NoSchedule:

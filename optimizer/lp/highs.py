@@ -6,6 +6,8 @@ from typing import Any
 import highspy
 import pulp
 
+from optimizer.system import Floats
+
 TUNED_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "mip_find_analytic_centre": False,
@@ -13,7 +15,7 @@ TUNED_OPTIONS: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _SEARCHES = {
-    "mip_max_nodes": (2000, 500, highspy.kHighsIInf),
+    "mip_max_nodes": (2000, 1000, highspy.kHighsIInf),
     "mip_pscost_minreliable": (0, 0, 8),
     "mip_allow_restart": (False, False, True),
     "mip_allow_cut_separation_at_nodes": (False, False, True),
@@ -40,13 +42,14 @@ class Highs(pulp.HiGHS):
 
     def __init__(self) -> None:
         super().__init__(msg=False, **TUNED_OPTIONS)
+        self.incumbent: Floats | None = None
+        """A known solution, for the next branch and bound."""
 
     def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
         highs: Any = lp.solverModel
         if lp.isMIP():
-            # HiGHS would take the last solution as an incumbent, and then finds far fewer cuts.
-            highs.clearSolver()
-        if lp.isMIP() or highs.getNumNz() > BRIEF_LP_NONZEROS:
+            _branch_and_bound(highs, self.incumbent)
+        elif highs.getNumNz() > BRIEF_LP_NONZEROS:
             _run_in_thread(highs)
         else:
             highs.run()
@@ -57,6 +60,20 @@ class Highs(pulp.HiGHS):
 
     def buildStats(self, *_: Any, **__: Any) -> Any:
         return None
+
+
+def _branch_and_bound(highs: highspy.Highs, incumbent: Floats | None) -> None:
+    """Given an incumbent at the root HiGHS finds far fewer cuts, so it gets one only afterwards."""
+    waiting = [] if incumbent is None else [incumbent]
+
+    def hand_over(event: Any) -> None:
+        if waiting and event.data_out.mip_node_count > 0:
+            event.data_in.setSolution(waiting.pop())
+
+    highs.clearSolver()  # The last LP's solution would count as an incumbent too.
+    highs.cbMipUserSolution.subscribe(hand_over)
+    _run_in_thread(highs)
+    highs.cbMipUserSolution.unsubscribe(hand_over)
 
 
 def _run_in_thread(highs: highspy.Highs) -> None:

@@ -19,8 +19,8 @@ from optimizer.system import Floats, Ints
 
 NEGLIGIBLE = 1e-9
 """HiGHS ignores smaller coefficients."""
-SMALL_SEARCH = 1000
-"""The most that the ranges of the integer variables add up to in a small problem."""
+SMALL_RANGE, SMALL_ROWS = 1000, 3500
+"""A small MILP has at most this sum of its integers' ranges, and this many rows."""
 Status = highspy.HighsModelStatus
 ENDED_WELL = (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit)
 
@@ -157,27 +157,41 @@ class Model:
         return self._run({"time_limit": math.inf})
 
     def solve_integer(
-        self, integer: Ints, *, gap: float, time_limit_s: float = math.inf, **options: Any
+        self,
+        integer: Ints,
+        *,
+        gap: float,
+        time_limit_s: float = math.inf,
+        known: Point | None = None,
+        **options: Any,
     ) -> Point | None:
-        """A solution within `gap` $ of the optimum, or the best one at the time limit."""
+        """A solution within `gap` $ of the optimum, or the best one at the time limit.
+
+        The integers of an earlier, `known` solution help to prune the search.
+        """
         if not integer.size:
             return self.solve()
+        if known:
+            with self.fixed(integer[integer < len(known.values)], known):
+                known = self.solve()
         self._make_integer(set(integer.tolist()))
         deadline = time.monotonic() + time_limit_s
 
-        def search(settings: dict[str, Any]) -> Point | None:
+        def search(settings: dict[str, Any], incumbent: Point | None) -> Point | None:
+            self._solver.incumbent = incumbent.values if incumbent else None
             left_s = max(deadline - time.monotonic(), 0.0)
             limits = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": left_s}
             return self._run(settings | limits | options)
 
         least, most = self.bounds(integer)
-        first = search(BARE_SEARCH if (most - least).sum() <= SMALL_SEARCH else HEURISTIC_SEARCH)
+        small = (most - least).sum() <= SMALL_RANGE and len(self._rows) <= SMALL_ROWS
+        first = search(BARE_SEARCH if small else HEURISTIC_SEARCH, known)
         if self._status() != Status.kSolutionLimit:
             return first
         if first is None:
-            return search(THOROUGH_SEARCH)
+            return search(THOROUGH_SEARCH, known)
         try:
-            second = search(THOROUGH_SEARCH) or first
+            second = search(THOROUGH_SEARCH, first) or first
         except NoSchedule:
             return first
         better = min(second, first, key=lambda point: point.objective)
