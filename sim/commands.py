@@ -17,6 +17,7 @@ from configs import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sim.model import CoSimulation
     from sim.results import Results
 
 type Location = str | PathLike[str]
@@ -70,6 +71,13 @@ def run(
         return complete(job, finish_run(folder, job, inputs, progress))
 
 
+def simulate(study: Location | None = None, *, overrides: Overrides | None = None) -> CoSimulation:
+    """The study as a Mesa model, to step through with `run_day()`. Nothing is stored."""
+    from sim.model import CoSimulation
+
+    return CoSimulation(configs.load_inputs(_source(study), overrides or {}))
+
+
 def solve(
     study: Location,
     *,
@@ -112,7 +120,7 @@ def solve(
 
 def paper(*, out: Location | None = None, overwrite: bool = False, report: bool = True) -> Results:
     """Solve the paper's three scenarios. The table `costs` has ours beside the published ones."""
-    from sim.paper import reproduce_paper
+    from sim.reproduction import reproduce_paper
     from sim.storage.folder import Destination
     from sim.storage.lifecycle import store
 
@@ -157,7 +165,7 @@ def sweep(
 
     from sim.storage.job import Job
     from sim.storage.lifecycle import complete, new_job
-    from sim.sweep.grid import Grid
+    from sim.sweeping.grid import Grid
 
     grid = Grid.span(vary or {}, replicates, lambda at: configs.load_study(source, {**fixed, **at}))
     files = grid.check_inputs(_check_plugins)
@@ -165,11 +173,11 @@ def sweep(
     destination = job.destination(out, overwrite)
 
     if scheduler is not None:
-        from sim.sweep.cluster import check_scheduler
+        from sim.sweeping.cluster import check_scheduler
 
         check_scheduler(scheduler)
     with new_job(job, destination) as folder:
-        from sim.sweep.execution import finish_sweep
+        from sim.sweeping.execution import finish_sweep
 
         results = finish_sweep(folder, job, grid, scheduler, workers, progress)
         return _warn_of_failures(complete(job, results))
@@ -206,8 +214,8 @@ def resume(
             inputs = configs.read_inputs(parse_study(job.study_toml), for_run=True)
             return complete(job, finish_run(folder, job, inputs, progress))
 
-        from sim.sweep.execution import finish_sweep
-        from sim.sweep.grid import Grid
+        from sim.sweeping.execution import finish_sweep
+        from sim.sweeping.grid import Grid
 
         grid = Grid.from_record(job.grid)
         results = finish_sweep(folder, job, grid, scheduler, workers or job.workers, progress)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from agents import PEV
 from agents.columns import Arrays
 from agents.rules import RuleError
 from configs import InputError, Inputs
@@ -28,7 +29,7 @@ class CoSimulation(mesa.Model[Any, Any]):
     def __init__(self, inputs: Inputs, checkpoint: Arrays | None = None) -> None:
         super().__init__(rng=inputs.study.run.seed)
         self.world = World.build(self, inputs)
-        self.day = 0
+        self.day, self._days = 0, inputs.study.run.days
         if checkpoint is not None:
             self._restore(checkpoint)
         self._clock = Clock(self.world, self.day)
@@ -39,17 +40,24 @@ class CoSimulation(mesa.Model[Any, Any]):
 
     def step(self) -> None:
         """One day."""
+        if self.day == self._days:
+            raise InputError(f"run.days: is {self._days}, and the last day has been simulated")
         self.world.recorder.begin_day()
         try:
             self._clock.run_day()
         except RuleError as error:
             raise InputError(str(error)) from None
         self.day += 1
+        self.running = self.day < self._days
 
     def run_day(self) -> dict[str, pd.DataFrame]:
         """Simulate the next day, and return its rows of each table."""
         self.step()
         return day_tables(self.world, self.day - 1)
+
+    def pev(self, vehicle: int, kind: type[PEV] = PEV) -> PEV:
+        """One vehicle, as a Mesa agent that follows the run."""
+        return kind(self.world.fleet, vehicle)
 
     def vehicle_table(self) -> pd.DataFrame:
         return vehicle_table(self.world.fleet)

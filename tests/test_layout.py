@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import agents
+
 ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
     "optimizer": set(),
@@ -27,3 +29,10 @@ def test_imports_run_one_way(package):
     imported = {name for path in (ROOT / package).rglob("*.py") for name in imported_packages(path)}
     ours = imported & {*MAY_IMPORT, "tests", "benchmarks", "pyscipopt"}
     assert ours - {package} == MAY_IMPORT[package]
+
+
+def test_the_public_names_of_agents_are_these():
+    assert set(agents.__all__) == {
+        *("Strategy", "LotView", "LotDay", "Bid"),
+        *("Behaviour", "DriverDay", "Choices", "PEV"),
+    }

@@ -39,6 +39,7 @@ class LotDay:
     """A lot's account of one day. Money is in $; revenues are negative when the lot pays."""
 
     price_per_mwh: float
+    """NaN if no discharge was on offer."""
     withheld_share: float
     margin_share: float
     charged_mwh: float

@@ -159,7 +159,7 @@ class Aggregator(mesa.Agent[Any]):
             day_ahead - lot.retail_per_mwh
         ) * steady_mw + day_ahead * meter.generation_mw
         return LotDay(
-            price_per_mwh=float(terms.price_per_mwh),
+            price_per_mwh=float(terms.price_per_mwh) if terms.discharge_share else np.nan,
             withheld_share=float(terms.withheld_share),
             margin_share=terms.margin_share,
             charged_mwh=float(meter.charge_mw.sum()),

@@ -23,6 +23,7 @@ type Row = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 SAMPLE_ROWS = 300
+UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _NO_SEPARATOR = "\x1f"
 _NUMBER_WITH_COMMA = re.compile(r"\s*-?[\d., ]+\s*")
@@ -116,6 +117,7 @@ def _read_workbook(data: bytes, wanted: str | None) -> dict[str, list[list[str]]
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(part.file_size for part in archive.infolist()), MAX_FILE_MB)
+            _refuse_uncalculated(archive)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = {}
@@ -132,6 +134,16 @@ def _read_workbook(data: bytes, wanted: str | None) -> dict[str, list[list[str]]
     if not sheets:
         raise InputError(f'has no sheet "{wanted}"; it has {quoted(book.sheetnames)}')
     return sheets
+
+
+def _refuse_uncalculated(archive: zipfile.ZipFile) -> None:
+    """A script can save formulas without their values, and they would read as empty cells."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (found := UNCALCULATED.search(archive.read(name))):
+            raise InputError(
+                f"cell {found[1].decode()} has a formula but no value; "
+                "open the workbook in a spreadsheet and save it"
+            )
 
 
 def _json_grid(text: str) -> Grid:

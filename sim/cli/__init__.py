@@ -4,7 +4,7 @@ import os
 import sys
 from io import TextIOWrapper
 
-from sim.sweep.local import ONE_THREAD
+from sim.sweeping.local import ONE_THREAD
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from sim.storage.manifest import Manifest
 
 def store_report(results: Results) -> None:
     """Draw it aside and then move it in, so that every file is whole and in the manifest."""
-    from sim.report import write_report
+    from sim.reporting import write_report
 
     scratch = results.folder / SCRATCH
     shutil.rmtree(scratch, ignore_errors=True)

@@ -1,6 +1,7 @@
+import openpyxl
 import pytest
 
-from configs import dump_study, load_inputs, load_study
+from configs import InputError, dump_study, load_inputs, load_study
 
 REGION = [[98.8, 0], [81, 104.8], [215, 180], [247, 0]]
 ROWS = [
@@ -95,3 +96,14 @@ def test_a_tables_units_can_be_overridden_and_are_dumped_once(write):
     assert load_study(path, {"thermal.Süd.min_up_h": 4}).thermal[0].min_up_h == 4
     study = load_inputs(path).study
     assert load_inputs(write(dump_study(study))).study == study
+
+
+def test_a_formula_without_a_saved_value_is_not_read_as_the_default(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "p_min_mw", "p_max_mw", "startup_cost"])
+    book.active.append(["G", 0, 100, "=5*C2"])
+    book.save(tmp_path / "units.xlsx")
+    study = tmp_path / "study.toml"
+    study.write_text('format = 1\n[demand]\npower_mw = 5\n[[unit_table]]\nfile = "units.xlsx"')
+    with pytest.raises(InputError, match=r"units\.xlsx.*D2 has a formula but no value"):
+        load_inputs(study)

@@ -1,5 +1,3 @@
-import inspect
-
 import pandas as pd
 import pytest
 
@@ -10,15 +8,20 @@ from tests.sim.engine.support import started, tables
 def test_the_public_names_are_these_and_are_documented():
     assert set(sim.__all__) == {
         *("run", "solve", "paper", "sweep", "resume", "report", "init", "check", "load", "Results"),
+        "simulate",
         *("InputError", "OptimizerError", "Infeasible", "NoSchedule", "InvalidProblem"),
     }
     assert all(getattr(sim, name).__doc__ for name in sim.__all__)
 
 
-def test_folders_do_not_hide_the_functions_of_the_same_name():
-    for name in ("paper", "report", "sweep"):
-        __import__(f"sim.{name}")
-        assert inspect.isfunction(getattr(sim, name))
+def test_a_model_can_be_stepped_and_its_vehicles_inspected():
+    model = sim.simulate(overrides={"fleet.vehicles": 20, "run.days": 1, "run.trace_vehicles": [7]})
+    car = model.pev(7)
+    last_hour = model.run_day()["traces"].iloc[-1]
+    assert (car.soc, car.energy_kwh) == (last_hour.soc, last_hour.energy_kwh)
+    assert car in model.agents
+    with pytest.raises(sim.InputError, match="last day"):
+        model.run_day()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,158 @@
+"""Who supplied the power and the heat, and which units ran."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from optimizer.system import Floats
+from sim.reporting.figures import canvas
+from sim.reporting.figures.canvas import Chart
+from sim.reporting.figures.names import label
+from sim.reporting.figures.timeline import Timeline, by_hour
+
+KINDS = {
+    "thermal": ("thermal units", "#17659e"),
+    "chp": ("CHP units", canvas.ORANGE),
+    "boiler": ("boilers", canvas.BLUE),
+    "renewable": ("renewables", canvas.GREEN),
+    "heat_store": ("heat stores", canvas.GREEN),
+}
+MOST_NAMED_UNITS = 15
+MOST_OUTLINED_STEPS = 72
+NEGLIGIBLE_MW = 1e-6
+
+
+class Layer(NamedTuple):
+    """One band of a stack. Hourly MW are positive as supply and negative as load."""
+
+    name: str
+    mw: Floats
+    colour: str
+    hatch: str | None = None
+
+
+def power_chart(
+    units: pd.DataFrame, lots: pd.DataFrame, system: pd.DataFrame, time: Timeline
+) -> Chart:
+    unused_mw = (units["available_mw"] - units["power_mw"]).fillna(0.0)
+    lots_mw = by_hour(lots, "lot", "delivered_mw", len(system))
+    layers = [
+        *_unit_layers(units, "power_mw", len(system)),
+        Layer("lots feeding in", lots_mw.clip(min=0).sum(axis=0), "#882255"),
+        Layer("lots drawing", lots_mw.clip(max=0).sum(axis=0), canvas.PURPLE),
+        *_imbalance_layers(system, "power"),
+        Layer("curtailed", np.bincount(units["hour"], unused_mw), "#bfe3d7", "...."),
+    ]
+    figure, (axes,) = canvas.panels(height_in=max(3.8, canvas.LEGEND_ENTRY_IN * (len(layers) + 1)))
+    _stack(axes, layers, system["power_demand_mw"], time)
+    canvas.describe(axes, "Power dispatch", "Power (MW)")
+    caption = (
+        "Supply is stacked above zero, and exceeds demand by what is drawn or spilled below zero. "
+        "Any curtailed power, which was not produced, lies on top."
+    )
+    return time.chart("power", "Power dispatch", caption, figure)
+
+
+def heat_chart(units: pd.DataFrame, system: pd.DataFrame, time: Timeline) -> Chart:
+    layers = [*_unit_layers(units, "heat_mw", len(system)), *_imbalance_layers(system, "heat")]
+    figure, (axes,) = canvas.panels(height_in=max(2.4, canvas.LEGEND_ENTRY_IN * (len(layers) + 1)))
+    _stack(axes, layers, system["heat_demand_mw"], time)
+    canvas.describe(axes, "Heat dispatch", "Heat (MW)")
+    caption = (
+        "Supply is stacked above zero; heat that goes into a store, or is spilled, lies below."
+    )
+    return time.chart("heat", "Heat dispatch", caption, figure)
+
+
+def commitment_chart(units: pd.DataFrame, hours: int, time: Timeline) -> Chart:
+    """`units` holds the rows of those that can be on or off."""
+    names = list(units["unit"].unique())
+    on = by_hour(units, "unit", "on", hours)
+    figure, (axes,) = canvas.panels(
+        height_in=canvas.rows_height_in(len(names)), left_in=canvas.rows_margin_in(names)
+    )
+    if time.step_h > 1:
+        rows = np.arange(len(names) + 1) - 0.5
+        image = axes.pcolormesh(time.edges, rows, 24 * time.mean(on), cmap="Blues", vmin=0, vmax=24)
+        canvas.colour_bar(axes, image, "Hours on in the day")
+    else:
+        planned = by_hour(units, "unit", "planned_on", hours) if "planned_on" in units else on
+        _states(axes, time.mean(on), time.mean(planned), time)
+    if len(names) <= canvas.MOST_ROW_NAMES:
+        axes.hlines(np.arange(len(names)) + 0.5, *time.edges[[0, -1]], color="white", linewidth=2)
+    canvas.name_rows(axes, names)
+    canvas.describe(axes, "Commitment")
+    return time.chart(
+        "commitment", "Commitment", "A row for each unit that can be on or off.", figure
+    )
+
+
+def _states(axes: Axes, on: Floats, planned: Floats, time: Timeline) -> None:
+    states = (2 * on + planned).astype(int)
+    key = [
+        ("off", "#f1f3f6"),
+        ("off, against the plan", canvas.INK),
+        ("on, against the plan", canvas.ORANGE),
+        ("on", canvas.BLUE),
+    ]
+    colours = ListedColormap([colour for _, colour in key])
+    axes.pcolormesh(time.edges, np.arange(len(on) + 1) - 0.5, states, cmap=colours, vmin=0, vmax=3)
+    shown = [key[state] for state in np.unique(states)[::-1]]
+    canvas.legend(axes, [Patch(color=colour, label=text) for text, colour in shown])
+
+
+def _unit_layers(units: pd.DataFrame, column: str, hours: int) -> list[Layer]:
+    """A layer for each unit that ran, the busiest lowest; or for each kind, if they are many."""
+    names, kinds = units.drop_duplicates("unit")[["unit", "kind"]].to_numpy().T
+    mw = by_hour(units, "unit", column, hours)
+    # Ranked on power and heat together, so that a CHP unit has one shade in both figures.
+    output_mw = units["power_mw"] + units["heat_mw"].abs()
+    energy_mwh = output_mw.groupby(units["unit"], sort=False).sum().to_numpy()
+    ran = [row for row in np.argsort(-energy_mwh, kind="stable") if energy_mwh[row] > NEGLIGIBLE_MW]
+    layers = []
+    for kind, (plural, colour) in KINDS.items():
+        rows = [row for row in ran if kinds[row] == kind]
+        if len(ran) > MOST_NAMED_UNITS and len(rows) > 3:
+            layers.append(Layer(f"{len(rows)} {plural}", mw[rows].sum(axis=0), colour))
+        else:
+            shades = canvas.shades(colour, len(rows))
+            layers += [Layer(label(names[r]), mw[r], s) for r, s in zip(rows, shades, strict=True)]
+    return layers
+
+
+def _imbalance_layers(system: pd.DataFrame, carrier: str) -> list[Layer]:
+    return [
+        Layer("unserved", system[f"unserved_{carrier}_mw"].to_numpy(), canvas.VERMILION, "////"),
+        Layer("spilled", -system[f"spilled_{carrier}_mw"].to_numpy(), canvas.GREY, "////"),
+    ]
+
+
+def _stack(axes: Axes, layers: Sequence[Layer], demand_mw: pd.Series, time: Timeline) -> None:
+    top = bottom = np.zeros(len(time.edges) - 1)
+    above: list[Artist] = []
+    below: list[Artist] = []
+    for layer in layers:
+        # Split before averaging, or a day's filling and emptying would cancel.
+        supply, load = time.mean(layer.mw.clip(min=0)), time.mean(layer.mw.clip(max=0))
+        style = {
+            "facecolor": layer.colour,
+            "hatch": layer.hatch,
+            "edgecolor": "white",
+            "linewidth": 0.4 if len(top) <= MOST_OUTLINED_STEPS else 0,
+            "label": layer.name,
+        }
+        if supplies := supply.max() > NEGLIGIBLE_MW:
+            above.append(time.band(axes, top, top + supply, **style))
+        if load.min() < -NEGLIGIBLE_MW:
+            band = time.band(axes, bottom, bottom + load, **style)
+            below += [] if supplies else [band]
+        top, bottom = top + supply, bottom + load
+    demand = time.line(axes, time.mean(demand_mw), color=canvas.INK, linewidth=1.1, label="demand")
+    axes.axhline(0, color=canvas.GREY, linewidth=0.8)
+    canvas.legend(axes, [demand, *above[::-1], *below])

@@ -1,0 +1,121 @@
+"""How the keys of any sweep are spread over an axis, colours, dashes and figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.colors import to_hex
+from matplotlib.lines import Line2D
+
+from sim.reporting.estimates import key_value
+from sim.reporting.figures import canvas
+from sim.reporting.figures.names import label
+
+FLEET_KEY = "fleet.vehicles"
+STRATEGY_COLOURS = {
+    "uncontrolled": canvas.VERMILION,
+    "smart": canvas.BLUE,
+    "v2g": canvas.GREEN,
+    "tariff": canvas.ORANGE,
+    "strategic": canvas.PURPLE,
+}
+ROWS_A_FIGURE = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Curves along a numeric key if there is one, else a row for each grid point."""
+
+    values: dict[str, list[Any]]
+    """Of each key that has more than one."""
+    x_key: str | None = None
+    colour_key: str | None = None
+    dash_key: str | None = None
+
+    @classmethod
+    def of(cls, estimates: pd.DataFrame, varied: Sequence[str]) -> Self:
+        values = {
+            key: list(estimates[key].unique()) for key in varied if estimates[key].nunique() > 1
+        }
+        numeric = [key for key in values if pd.api.types.is_numeric_dtype(estimates[key])]
+        x_key = max(numeric, key=lambda key: (key == FLEET_KEY, len(values[key])), default=None)
+        others = sorted(
+            set(values) - {x_key},
+            key=lambda key: (not key.endswith(".strategy"), varied.index(key)),
+        )
+        colours = [
+            key for key in others if len(values[key]) <= len(canvas.PALETTE) or key in numeric
+        ]
+        colour_key = next(iter(colours), None)
+        if x_key is None or (others and colour_key is None):
+            return cls(values, colour_key=colour_key)
+        dashes = [
+            key for key in others if key != colour_key and len(values[key]) <= len(canvas.DASHES)
+        ]
+        return cls(values, x_key, colour_key, next(iter(dashes), None))
+
+    @property
+    def curve_keys(self) -> list[str]:
+        return [key for key in (self.colour_key, self.dash_key) if key]
+
+    def sheets(self, estimates: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+        """What fits in one figure at a time, each with the words that set it apart."""
+        if self.x_key is None:
+            parts = list(estimates.groupby(estimates["point"] // ROWS_A_FIGURE))
+            return [
+                (f"part {n} of {len(parts)}" if len(parts) > 1 else "", rows)
+                for n, (_, rows) in enumerate(parts, 1)
+            ]
+        rest = [key for key in self.values if key not in (self.x_key, *self.curve_keys)]
+        return [
+            (", ".join(f"{key} = {key_value(rows[key].iloc[0])}" for key in rest), rows)
+            for rows in split(estimates, rest)
+        ]
+
+    def style(self, row: pd.Series) -> dict[str, Any]:
+        """The colour, marker and dashes of the curve through a row."""
+        colour = (
+            self._colour(row[self.colour_key])
+            if self.colour_key
+            else {"color": canvas.BLUE, "marker": "o"}
+        )
+        return colour | {"linestyle": self._dashes(row[self.dash_key]) if self.dash_key else "-"}
+
+    def row_name(self, row: pd.Series) -> str:
+        return ", ".join(key_value(row[key]) for key in self.values) or "the study"
+
+    def handles(self) -> Iterator[Artist]:
+        """Legend entries for the curves, each key's name above its values."""
+        for key in self.curve_keys:
+            yield canvas.Heading(label(key, 22))
+            values = self.values[key]
+            for value in values[:: -(-len(values) // 10)]:
+                style = (
+                    self._colour(value)
+                    if key == self.colour_key
+                    else {"color": canvas.INK, "linestyle": self._dashes(value)}
+                )
+                yield Line2D([], [], markersize=5, label=label(key_value(value)), **style)
+            yield canvas.Heading(" ")
+
+    def _colour(self, value: object) -> dict[str, Any]:
+        values = self.values[str(self.colour_key)]
+        index = values.index(value)
+        if len(values) <= len(canvas.PALETTE):
+            # A built-in strategy has the same colour in every report.
+            taken = {STRATEGY_COLOURS.get(each) for each in values}
+            spare = (colour for colour in canvas.PALETTE if colour not in taken)
+            colour = [STRATEGY_COLOURS.get(each) or next(spare) for each in values][index]
+        else:
+            colour = to_hex(colormaps["viridis"](0.9 * sorted(values).index(value) / len(values)))
+        return {"color": colour, "marker": canvas.MARKERS[index % len(canvas.MARKERS)]}
+
+    def _dashes(self, value: object) -> str:
+        return canvas.DASHES[self.values[str(self.dash_key)].index(value)]
+
+
+def split(table: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
+    return [rows for _, rows in table.groupby(list(keys), sort=False)] if keys else [table]

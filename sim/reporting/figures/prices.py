@@ -1,0 +1,62 @@
+"""Hourly prices of power and heat."""
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from sim.reporting.figures import canvas, scale
+from sim.reporting.figures.canvas import Chart
+from sim.reporting.figures.dispatch import NEGLIGIBLE_MW
+from sim.reporting.figures.timeline import Timeline
+from sim.reporting.wording import counted, dollars
+
+
+def price_chart(system: pd.DataFrame, time: Timeline, *, with_heat: bool) -> Chart:
+    carriers = ["power", "heat"] if with_heat else ["power"]
+    figure, panels = canvas.panels(len(carriers), height_in=2.0)
+    caption = "What one more MWh of demand would cost, with the same units running."
+    squeezed = False
+    for axes, carrier in zip(panels, carriers, strict=True):
+        prices = _markets(system, carrier)
+        handles = _draw(axes, prices, time)
+        shown = prices.iloc[time.first_h : time.end_h].to_numpy()
+        if scale.squeeze_extremes(axes, shown):
+            squeezed = True
+            handles.append(scale.squeeze_key())
+            least, most = dollars(shown.min()), dollars(shown.max())
+            caption += f" The {carrier} price ran from {least} to {most} a MWh."
+        caption += _penalty_hours(system.iloc[time.first_h : time.end_h], carrier)
+        canvas.describe(axes, f"{carrier.capitalize()} price", "Price ($/MWh)")
+        canvas.legend(axes, handles)
+    if squeezed:
+        caption += f" {scale.EXPLANATION}"
+    return time.chart("prices", "Prices", caption, figure)
+
+
+def _penalty_hours(system: pd.DataFrame, carrier: str) -> str:
+    missed_mw = system[f"unserved_{carrier}_mw"] + system[f"spilled_{carrier}_mw"]
+    if hours := int((missed_mw > NEGLIGIBLE_MW).sum()):
+        return f" In {counted(hours, 'hour')}, {carrier} was unserved or spilled, at a penalty."
+    return ""
+
+
+def _markets(system: pd.DataFrame, carrier: str) -> pd.DataFrame:
+    names = {f"{carrier}_price": "day-ahead", f"real_time_{carrier}_price": "real-time"}
+    return system.filter(list(names)).rename(columns=names)
+
+
+def _draw(axes: Axes, prices: pd.DataFrame, time: Timeline) -> list[Artist]:
+    handles: list[Artist] = []
+    styles = {"day-ahead": (canvas.BLUE, 1.9), "real-time": (canvas.ORANGE, 1.0)}
+    for market in prices.columns:
+        colour, width = styles[market]
+        hourly = prices[market]
+        handles.append(
+            time.line(axes, time.mean(hourly), color=colour, linewidth=width, label=market)
+        )
+    if time.step_h > 1:
+        low, high = time.least(prices.min(axis=1)), time.most(prices.max(axis=1))
+        handles.append(
+            time.band(axes, low, high, color="#d5e5f1", label="range of the day's prices")
+        )
+    return handles

@@ -1,0 +1,158 @@
+"""The report of a multi-day run."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from sim.reporting.figures.drivers import participation_chart, soc_chart
+from sim.reporting.figures.money import bids_chart, lot_flows, money_chart
+from sim.reporting.figures.solver import convergence_chart, daily_gap_chart
+from sim.reporting.figures.timeline import Timeline, timelines
+from sim.reporting.page import Page, Section, Table, Tile
+from sim.reporting.pages import shared
+from sim.reporting.pages.shared import MOST_OPEN_ROWS, cells
+from sim.reporting.wording import counted, dollars, number, percent
+from sim.results import Results
+
+type Summary = Mapping[str, Any]
+
+
+def run_page(results: Results) -> Page:
+    summary, times = results.summary, timelines(results["system"], results["lots"])
+    tiles = _system_tiles(summary) + (_fleet_tiles(summary) if summary["vehicles"] else [])
+    sections = [
+        Section("Headline figures", tiles=tiles),
+        shared.warnings_section(summary["warnings"]),
+        shared.dispatch_section(results, times),
+        shared.lots_section(results, times),
+        _drivers_section(results, times),
+        _money_section(results),
+        _solver_section(results),
+        shared.study_section(results),
+    ]
+    size = [
+        counted(summary["days"], "day"),
+        counted(summary["vehicles"], "vehicle"),
+        counted(results["lots"]["lot"].nunique(), "lot"),
+        counted(results["units"]["unit"].nunique(), "unit"),
+    ]
+    return Page("Co-simulation", ", ".join(size), sections)
+
+
+def _system_tiles(summary: Summary) -> list[Tile]:
+    power_mwh, heat_mwh = summary["unserved_power_mwh"], summary["unserved_heat_mwh"]
+    return [
+        Tile(
+            "Comparable cost", dollars(summary["comparable_cost"]), "the figure for comparing runs"
+        ),
+        Tile("Operating cost", dollars(summary["total_cost"]), "the paper's Eq. (1)"),
+        Tile(
+            "Solver gap",
+            dollars(summary["solver_gap_cost"]),
+            f"status: {summary['status']}",
+            summary["status"] != "optimal",
+        ),
+        Tile(
+            "Unserved power",
+            f"{number(power_mwh)} MWh",
+            f"and {number(heat_mwh)} MWh of heat",
+            power_mwh + heat_mwh > 1e-6,
+        ),
+        Tile("Peak load", f"{number(summary['peak_load_mw'])} MW", "with the lots"),
+        Tile("Start-ups", number(summary["startups"])),
+        Tile("Curtailed", f"{number(summary['curtailed_mwh'])} MWh", "of wind and solar"),
+        shared.emissions_tile(summary["emissions_t"]),
+    ]
+
+
+def _fleet_tiles(summary: Summary) -> list[Tile]:
+    missed = f"of {number(summary['scheduled_mwh'])} MWh scheduled"
+    short = f"of {number(summary['departures'])} departures"
+    return [
+        Tile(
+            "Charged",
+            f"{number(summary['charged_mwh'])} MWh",
+            f"and {number(summary['discharged_mwh'])} MWh discharged",
+        ),
+        Tile("Schedule missed by", f"{number(summary['missed_mwh'])} MWh", missed),
+        Tile("Drivers left short", number(summary["drivers_short"]), short),
+        Tile("Aggregators' profit", dollars(summary["aggregator_profit"])),
+    ]
+
+
+def _drivers_section(results: Results, times: Sequence[Timeline]) -> Section:
+    summary = results.summary
+    if not summary["vehicles"]:
+        return Section("Drivers", text="There are no vehicles.")
+    text = (
+        f"The batteries held {number(summary['battery_start_mwh'])} MWh at the start and "
+        f"{number(summary['battery_end_mwh'])} MWh at the end, when "
+        f"{percent(summary['v2g_share'])} of drivers took part in V2G. Drivers left short lacked "
+        f"{number(summary['short_mwh'])} MWh, "
+        f"and trips lacked {number(summary['trip_unserved_mwh'])} MWh."
+    )
+    charts = [soc_chart(results["fleet"], time) for time in times]
+    charts.append(participation_chart(results["days"]))
+    return Section("Drivers", text=text, charts=charts)
+
+
+def _money_section(results: Results) -> Section:
+    accounts = results["accounts"]
+    tables = [_cost_table(results.summary), _party_table(results["payments"])]
+    if accounts.empty:
+        return Section("Money", tables=tables)
+    charts = [money_chart(accounts), bids_chart(accounts)]
+    return Section("Money", charts=charts, tables=[_account_table(accounts), *tables])
+
+
+def _cost_table(summary: Summary) -> Table:
+    parts = {
+        "Operating cost": "total_cost",
+        "Penalties on unserved and spilled energy": "shortage_cost",
+        "Value of energy missing from batteries, stores and drivers": "stored_energy_value",
+        "Comparable cost": "comparable_cost",
+    }
+    columns = {"Part": list(parts), "Cost ($)": [number(summary[key], 0) for key in parts.values()]}
+    note = "So counted, neither shedding load nor draining the batteries looks like a saving."
+    return Table("From operating cost to comparable cost", columns, note)
+
+
+def _party_table(payments: pd.DataFrame) -> Table:
+    received = payments.groupby("party", sort=False)["received"].sum()
+    names = ["ISO" if party == "iso" else party.capitalize() for party in received.index]
+    columns = {
+        "Party": [*names, "Sum"],
+        "Received ($)": [*cells(received), number(received.sum(), 0)],
+    }
+    return Table("Payments between parties", columns, "What a party paid is negative.")
+
+
+def _account_table(accounts: pd.DataFrame) -> Table:
+    flows, by_lot = lot_flows(accounts), accounts.groupby("lot", sort=False)
+    columns = {
+        "Lot": list(flows.index),
+        "Strategy": list(by_lot["strategy"].first()),
+        **{f"{title} ($)": cells(flows[title]) for title in flows.columns},
+        "Drivers' wear ($)": cells(by_lot["driver_wear"].sum()),
+        "Drivers left short": cells(by_lot["drivers_short"].sum()),
+    }
+    note = "Income is positive. Battery wear is the drivers' cost, and no part of the profit."
+    return Table(
+        "Accounts by lot", columns, note, text_columns=2, folded=len(flows) > MOST_OPEN_ROWS
+    )
+
+
+def _solver_section(results: Results) -> Section:
+    summary, days, rounds = results.summary, results["days"], results["convergence"]
+    worst_day = days["day"].iloc[days["gap"].to_numpy().argmax()]
+    text = (
+        f"Days proved optimal: {(days['status'] == 'optimal').sum()} of {len(days)}. The worst gap "
+        f"was {percent(summary['worst_gap'], 4)}, and the gaps add up to "
+        f"{dollars(summary['solver_gap_cost'])}: a smaller difference between runs is no finding."
+    )
+    which = f"The plan of day {worst_day}, look-ahead included, which ended with the widest gap."
+    charts = [convergence_chart(rounds[rounds["day"] == worst_day], which)]
+    if len(days) > 1:
+        charts.append(daily_gap_chart(days))
+    return Section("Solver quality", text=text, charts=charts)

@@ -1,0 +1,91 @@
+"""Sections that more than one kind of report has."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from sim.reporting.figures.dispatch import commitment_chart, heat_chart, power_chart
+from sim.reporting.figures.lots import lot_charts
+from sim.reporting.figures.prices import price_chart
+from sim.reporting.figures.timeline import Timeline
+from sim.reporting.page import Section, Table, Tile
+from sim.reporting.wording import MISSING, number
+from sim.results import Results
+
+KIND_NAMES = {"chp": "CHP", "heat_store": "heat store"}
+MOST_OPEN_ROWS = 15
+
+
+def warnings_section(warnings: Sequence[str], tables: Sequence[Table] = ()) -> Section:
+    return Section("Warnings", text="" if warnings else "None.", alerts=warnings, tables=tables)
+
+
+def dispatch_section(results: Results, times: Sequence[Timeline]) -> Section:
+    units, lots, system = results["units"], results["lots"], results["system"]
+    with_heat = bool(system["heat_demand_mw"].any() or units["heat_mw"].any())
+    committed = units[units["kind"].isin(["thermal", "chp", "boiler"])]
+    charts = [power_chart(units, lots, system, time) for time in times]
+    if with_heat:
+        charts += [heat_chart(units, system, time) for time in times]
+    if len(committed):
+        charts += [commitment_chart(committed, len(system), time) for time in times]
+    charts += [price_chart(system, time, with_heat=with_heat) for time in times]
+    return Section("Dispatch", charts=charts, tables=[_unit_table(units)])
+
+
+def lots_section(results: Results, times: Sequence[Timeline]) -> Section:
+    lots, hours = results["lots"], len(results["system"])
+    if lots.empty:
+        return Section("Lots", text="There are no lots.")
+    charts = [chart for time in times for chart in lot_charts(lots, hours, time)]
+    return Section("Lots", charts=charts, tables=[_lot_table(lots)])
+
+
+def study_section(results: Results) -> Section:
+    versions = ", ".join(" ".join(pair) for pair in results.summary["versions"].items())
+    return Section(
+        "Study and versions", text=f"Computed with {versions}.", listing=results.study_toml
+    )
+
+
+def emissions_tile(emissions_t: float) -> Tile:
+    if not emissions_t:  # A bare zero would pass for a clean system.
+        return Tile("Emissions", MISSING, "no emission factor applied")
+    return Tile("Emissions", f"{number(emissions_t)} t CO₂", "by the study's factors")
+
+
+def cells(values: pd.Series, digits: int = 0) -> list[str]:
+    return [number(value, digits) for value in values]
+
+
+def _unit_table(units: pd.DataFrame) -> Table:
+    by_unit = units.groupby("unit", sort=False)
+    totals = by_unit[["on", "power_mw", "heat_mw", "cost", "emissions_t"]].sum()
+    columns = {
+        "Unit": list(totals.index),
+        "Kind": [KIND_NAMES.get(kind, kind) for kind in by_unit["kind"].first()],
+        "Hours on": cells(totals["on"]),
+        "Power (MWh)": cells(totals["power_mw"]),
+        "Heat (MWh)": cells(totals["heat_mw"]),
+        "Cost ($)": cells(totals["cost"]),
+    }
+    if totals["emissions_t"].any():
+        columns["CO₂ (t)"] = cells(totals["emissions_t"])
+    return Table("Totals by unit", columns, text_columns=2, folded=True)
+
+
+def _lot_table(lots: pd.DataFrame) -> Table:
+    scheduled, delivered = lots["scheduled_mw"], lots["delivered_mw"]
+    hourly = {
+        "Drawn (MWh)": -delivered.clip(upper=0),
+        "Fed in (MWh)": delivered.clip(lower=0),
+        "Scheduled (MWh)": scheduled.abs(),
+        "Missed (MWh)": (delivered - scheduled).abs(),
+    }
+    totals = pd.DataFrame(hourly).groupby(lots["lot"], sort=False).sum()
+    columns = {"Lot": list(totals.index)} | {name: cells(totals[name], 1) for name in hourly}
+    note = (
+        "At the meter. Scheduled energy counts both directions, and missed energy is the sum of "
+        "|delivered − scheduled| over the hours."
+    )
+    return Table("Energy by lot", columns, note, folded=len(totals) > MOST_OPEN_ROWS)

@@ -1,0 +1,206 @@
+"""The report of a sweep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from sim.reporting.estimates import BASELINES, METRICS, judge, key_value, select
+from sim.reporting.figures import scale
+from sim.reporting.figures.canvas import Chart
+from sim.reporting.figures.layout import FLEET_KEY, Layout
+from sim.reporting.figures.sweep import Panel, sweep_figure
+from sim.reporting.page import Page, Section, Table, Tile
+from sim.reporting.pages import shared
+from sim.reporting.wording import MISSING, counted, dollars, number, percent
+from sim.results import Results
+
+MOST_SHEETS = 12
+MOST_TABLE_ROWS = 300
+COST_PANELS = [
+    Panel("comparable_cost", "no_vehicles", "Cost against no vehicles"),
+    Panel("cost_per_vehicle", "no_vehicles", "Per vehicle, against no vehicles"),
+    Panel("comparable_cost", "uncontrolled", "Cost against uncontrolled"),
+    Panel("cost_per_vehicle", "uncontrolled", "Per vehicle, against uncontrolled"),
+]
+EFFECT_PANELS = [
+    Panel("peak_load_mw", "no_vehicles", "Peak load against no vehicles"),
+    Panel("startups", "no_vehicles", "Start-ups against no vehicles"),
+    Panel("curtailed_mwh", "no_vehicles", "Curtailment against no vehicles"),
+    Panel("emissions_t", "no_vehicles", "Emissions against no vehicles"),
+    Panel("unserved_power_mwh", "none", "Unserved power"),
+    Panel("unserved_heat_mwh", "none", "Unserved heat"),
+    Panel("aggregator_profit", "none", "Aggregators' profit"),
+    Panel("drivers_short", "none", "Drivers left short"),
+]
+MARKS = "† within the solver's gap; ‡ the interval covers zero. Neither is a finding."
+
+
+def sweep_page(results: Results) -> Page:
+    summary, runs = results.summary, results["runs"]
+    varied, replicates = summary["varied"], summary["replicates"]
+    estimates = judge(results["means"], runs, varied)
+    layout = Layout.of(estimates, varied)
+    every_run = _with_baselines(runs, results["baselines"])
+    sections = [
+        Section(
+            "Headline figures",
+            _tiles(results, estimates),
+            _reading(replicates, layout, estimates),
+            charts=_cost_charts(estimates, layout),
+        ),
+        shared.warnings_section(summary["warnings"], _failure_tables(every_run, varied)),
+        Section("Other effects", charts=_effect_charts(estimates, layout)),
+        Section(
+            "Means and intervals",
+            text=f"Means with 95% intervals. {MARKS}",
+            tables=[_metric_table(estimates, metric, varied, replicates) for metric in METRICS],
+        ),
+        Section("Solver quality", text=_quality(runs)),
+        shared.study_section(results),
+    ]
+    return Page("Sweep", " × ".join([*varied, counted(replicates, "replicate")]), sections)
+
+
+def _tiles(results: Results, estimates: pd.DataFrame) -> list[Tile]:
+    runs = results["runs"]
+    failed = int(runs["error"].notna().sum())
+    short = int((runs["unserved_power_mwh"] + runs["unserved_heat_mwh"] > 1e-6).sum())
+    return [
+        Tile(
+            "Runs",
+            number(len(runs)),
+            f"at {counted(estimates['point'].nunique(), 'grid point')}, baselines apart",
+        ),
+        Tile("Failed", number(failed), "left out of the means", failed > 0),
+        Tile("With unserved energy", number(short), "their cost includes its penalty", short > 0),
+        Tile("Solver gap", dollars(runs["solver_gap_cost"].median()), "in the median run"),
+    ]
+
+
+def _reading(replicates: int, layout: Layout, estimates: pd.DataFrame) -> str:
+    text = (
+        "Each run is set against two baselines with the same random draws: the study with no "
+        "vehicles, and with every lot charging uncontrolled. Costs are comparable costs, which "
+        "count shortages and the energy left in batteries and stores."
+    )
+    if replicates == 1:
+        text += " With one replicate there are no intervals: any difference may be chance."
+    if (sheets := len(layout.sheets(estimates))) > MOST_SHEETS:
+        text += f" The grid would fill {sheets} figures; the first {MOST_SHEETS} are drawn."
+    return text
+
+
+def _cost_charts(estimates: pd.DataFrame, layout: Layout) -> list[Chart]:
+    name, title = (
+        ("penetration", "Penetration curves") if layout.x_key == FLEET_KEY else ("costs", "Costs")
+    )
+    caption = (
+        "Below zero is cheaper than the baseline. A hollow marker lies within the solver's gap, "
+        "or its interval covers zero."
+    )
+    return _charts(estimates, layout, COST_PANELS, name, title, caption, height_in=2.6)
+
+
+def _effect_charts(estimates: pd.DataFrame, layout: Layout) -> list[Chart]:
+    """A panel of nothing but zeros gives way to a sentence."""
+
+    def is_flat(panel: Panel) -> bool:
+        return not select(estimates, panel.metric, panel.baseline)["mean"].abs().max() > 1e-6
+
+    flat = list(filter(is_flat, EFFECT_PANELS))
+    shown = [panel for panel in EFFECT_PANELS if panel not in flat] or EFFECT_PANELS[:1]
+    caption = "A hollow marker's interval covers zero."
+    if flat:
+        caption += f" Zero throughout: {', '.join(panel.title.lower() for panel in flat)}."
+    return _charts(estimates, layout, shown, "effects", "Effects", caption, height_in=1.9)
+
+
+def _charts(
+    estimates: pd.DataFrame,
+    layout: Layout,
+    shown: Sequence[Panel],
+    name: str,
+    title: str,
+    caption: str,
+    height_in: float,
+) -> list[Chart]:
+    if layout.x_key is None and layout.values:
+        caption += f" Rows: {', '.join(layout.values)}."
+
+    def chart(index: int, apart: str, rows: pd.DataFrame) -> Chart:
+        figure, squeezed = sweep_figure(rows, layout, shown, height_in, apart)
+        return Chart(
+            name if index == 1 else f"{name}-{index}",
+            f"{title}: {apart}" if apart else title,
+            f"{caption} {scale.EXPLANATION}" if squeezed else caption,
+            figure,
+        )
+
+    sheets = enumerate(layout.sheets(estimates)[:MOST_SHEETS], 1)
+    return [chart(index, *sheet) for index, sheet in sheets if sheet[1]["replicates"].any()]
+
+
+def _metric_table(
+    estimates: pd.DataFrame, metric: str, varied: Sequence[str], replicates: int
+) -> Table:
+    points = select(estimates, metric, "none").head(MOST_TABLE_ROWS)
+    columns = _key_columns(points, varied)
+    for baseline, heading in BASELINES.items():
+        rows = select(estimates, metric, baseline).head(MOST_TABLE_ROWS).to_dict("records")
+        columns[heading] = [_estimate(row, replicates) for row in rows]
+    note = METRICS[metric].note
+    if estimates["point"].max() >= MOST_TABLE_ROWS:
+        note += f" These are the first {MOST_TABLE_ROWS} grid points; means.csv has all."
+    return Table(
+        METRICS[metric].heading, columns, note, len(varied), folded=metric != "comparable_cost"
+    )
+
+
+def _estimate(row: dict[Any, Any], replicates: int) -> str:
+    if not row["replicates"]:
+        return MISSING
+    text = number(row["mean"], signed=row["baseline"] != "none")
+    if row["ci_low"] < row["ci_high"]:
+        text += f" [{number(row['ci_low'])}, {number(row['ci_high'])}]"
+    if text != "0":
+        text += " †" * row["within_gap"] + " ‡" * row["covers_zero"]
+    if row["replicates"] < replicates:
+        text += f" ({row['replicates']} of {replicates} replicates)"
+    return text
+
+
+def _with_baselines(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
+    names = baselines["baseline"].str.replace("_", " ") + " baseline"
+    return pd.concat([runs.assign(run="grid point"), baselines.assign(run=names)])
+
+
+def _failure_tables(every_run: pd.DataFrame, varied: Sequence[str]) -> list[Table]:
+    failed = every_run[every_run["error"].notna()]
+    if failed.empty:
+        return []
+    shown = failed.head(MOST_TABLE_ROWS)
+    columns = _key_columns(shown, varied) | {
+        "Replicate": shared.cells(shown["replicate"]),
+        "Run": list(shown["run"]),
+        "Cause": list(shown["error"]),
+    }
+    note = f"All {len(failed):,} are in runs.csv and baselines.csv."
+    return [Table("Failed runs", columns, note, text_columns=len(columns))]
+
+
+def _key_columns(rows: pd.DataFrame, varied: Sequence[str]) -> dict[str, list[str]]:
+    return {key: [key_value(value) for value in rows[key]] for key in varied}
+
+
+def _quality(runs: pd.DataFrame) -> str:
+    finished = runs[runs["error"].isna()]
+    if finished.empty:
+        return "No run finished."
+    gaps, proved = finished["solver_gap_cost"], (finished["status"] == "optimal").sum()
+    return (
+        f"Finished runs with every day proved optimal: {proved:,} of "
+        f"{len(finished):,}. The worst day's gap was {percent(finished['worst_gap'].max(), 4)}. A "
+        f"run's gaps add up to between {dollars(gaps.min())} and {dollars(gaps.max())}. The grey "
+        "band around zero is the larger of that sum in a run and in its baseline."
+    )

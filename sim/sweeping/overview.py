@@ -1,0 +1,64 @@
+"""A sweep's summary: how its runs went, and what a reader must know before trusting the means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from sim.results import versions
+from sim.sweeping.grid import Grid
+from sim.sweeping.task import Outcome
+
+_NUMBER = re.compile(r"\d[\d.,]*")
+
+
+def summarise_sweep(grid: Grid, outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
+    replicates = range(grid.replicates)
+    rows = [outcomes[point.case.run_key(r)] for point in grid.points for r in replicates]
+    in_grid = {point.case.key for point in grid.points}
+    added = [outcomes[case.run_key(r)] for case, r in grid.runs() if case.key not in in_grid]
+    statuses = {outcome["status"] for outcome in (*rows, *added)}
+    return {
+        "status": "failed" if "failed" in statuses else min(statuses - {"optimal"} or statuses),
+        "varied": grid.varied,
+        "replicates": grid.replicates,
+        "runs": len(rows),
+        "failed": len(_errors(rows)),
+        "baseline_runs": len(added),
+        "failed_baseline_runs": len(_errors(added)),
+        "computed_runs": len(outcomes),
+        "warnings": [
+            *_warnings(rows, "runs"),
+            *_warnings(added, "added baseline runs"),
+            *_other_versions(outcomes.values()),
+        ],
+    }
+
+
+def _errors(outcomes: list[Outcome]) -> list[str]:
+    return [outcome["error"] for outcome in outcomes if outcome["status"] == "failed"]
+
+
+def _warnings(outcomes: list[Outcome], what: str) -> Iterator[str]:
+    for error, count in _alike([error] for error in _errors(outcomes)):
+        yield f"{count} of {len(outcomes)} {what} failed, and the means leave them out: {error}"
+    for warning, count in _alike(outcome.get("warnings", ()) for outcome in outcomes):
+        yield f"In {count} of {len(outcomes)} {what}: {warning}"
+
+
+def _alike(sentences_by_run: Iterable[Iterable[str]]) -> Iterator[tuple[str, int]]:
+    """One of each group of sentences that differ only in numbers, and how many runs it covers."""
+    groups: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    for run, sentences in enumerate(sentences_by_run):
+        for sentence in sentences:
+            groups[_NUMBER.sub("", sentence)].append((run, sentence))
+    for group in groups.values():
+        runs, wordings = zip(*group, strict=True)
+        remark = " (One example; the numbers vary.)" if len(set(wordings)) > 1 else ""
+        yield wordings[0] + remark, len(set(runs))
+
+
+def _other_versions(outcomes: Iterable[Outcome]) -> Iterator[str]:
+    used = {pair for outcome in outcomes for pair in outcome.get("versions", {}).items()}
+    for package, release in sorted(used - versions().items()):
+        yield f"Some runs used {package} {release}, unlike this summary; results may depend on it."

@@ -1,0 +1,114 @@
+"""From the outcomes of a sweep's runs to its tables: paired differences, means and intervals."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from sim.sweeping.grid import Case, Grid, Point
+from sim.sweeping.task import Outcome
+
+type Row = dict[str, Any]
+
+CONFIDENCE = 0.95
+BASELINES = ("no_vehicles", "uncontrolled")
+METRICS = (
+    "total_cost",
+    "comparable_cost",
+    "cost_per_vehicle",
+    "solver_gap_cost",
+    "peak_load_mw",
+    "startups",
+    "curtailed_mwh",
+    "emissions_t",
+    "unserved_power_mwh",
+    "unserved_heat_mwh",
+    "aggregator_profit",
+    "drivers_short",
+)
+_COLUMNS = {
+    (metric, baseline): metric if baseline == "none" else f"{metric}_vs_{baseline}"
+    for metric in METRICS
+    for baseline in ("none", *BASELINES)
+}
+
+
+def tabulate(grid: Grid, outcomes: Mapping[str, Outcome]) -> dict[str, pd.DataFrame]:
+    runs: list[Row] = []
+    means: list[Row] = []
+    baselines: list[Row] = []
+    for point in grid.points:
+        rows = [_compare(point, replicate, outcomes) for replicate in range(grid.replicates)]
+        runs += rows
+        means += _means(point, rows)
+        baselines += [
+            point.values | {"baseline": name} | _row(case, replicate, outcomes)
+            for name, case in point.baselines.items()
+            for replicate in range(grid.replicates)
+        ]
+    return {"runs": _table(runs), "means": pd.DataFrame(means), "baselines": _table(baselines)}
+
+
+def estimate(values: list[float]) -> Row:
+    """The mean of the values that are not NaN, with its Student-t interval."""
+    sample = np.array([value for value in values if not math.isnan(value)])
+    n = len(sample)
+    mean = sample.mean() if n else math.nan
+    half_width = math.nan
+    if n > 1:
+        half_width = stdtrit(n - 1, (1 + CONFIDENCE) / 2) * sample.std(ddof=1) / math.sqrt(n)
+    return {
+        "replicates": n,
+        "mean": mean,
+        "ci_low": mean - half_width,
+        "ci_high": mean + half_width,
+    }
+
+
+def _compare(point: Point, replicate: int, outcomes: Mapping[str, Outcome]) -> Row:
+    """A run beside the baselines of the same replicate, which share its random draws."""
+    row = point.values | _row(point.case, replicate, outcomes)
+    baselines = {name: _row(case, replicate, outcomes) for name, case in point.baselines.items()}
+    empty = baselines["no_vehicles"]
+    for each in (row, baselines["uncontrolled"]):
+        added_cost = each["comparable_cost"] - empty["comparable_cost"]
+        each["cost_per_vehicle"] = added_cost / (each["vehicles"] or math.nan)
+    empty["cost_per_vehicle"] = 0.0  # Cost per vehicle is counted from this very baseline.
+    return row | {
+        _COLUMNS[metric, name]: row[metric] - baseline[metric]
+        for name, baseline in baselines.items()
+        for metric in METRICS
+    }
+
+
+def _row(case: Case, replicate: int, outcomes: Mapping[str, Outcome]) -> Row:
+    """A failed run has NaN for its figures, and so has every difference from it."""
+    outcome = outcomes[case.run_key(replicate)]
+    figures = {
+        name: value
+        for name, value in outcome.items()
+        if isinstance(value, int | float) and name != "format"
+    }
+    return {
+        "replicate": replicate,
+        "seed": case.seed(replicate),
+        "status": outcome["status"],
+        "error": outcome.get("error"),
+        **{name: math.nan for name in ("vehicles", *METRICS) if name != "cost_per_vehicle"},
+        **figures,
+        "warnings": " ".join(outcome.get("warnings", ())) or None,
+    }
+
+
+def _means(point: Point, rows: list[Row]) -> Iterator[Row]:
+    for (metric, baseline), column in _COLUMNS.items():
+        values = [row[column] for row in rows]
+        yield point.values | {"metric": metric, "baseline": baseline} | estimate(values)
+
+
+def _table(rows: list[Row]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    return table.assign(warnings=table.pop("warnings"))

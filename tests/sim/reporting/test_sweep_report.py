@@ -1,0 +1,191 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from sim.reporting import build_page
+from sim.reporting.estimates import METRICS, judge, select
+from sim.reporting.figures.layout import STRATEGY_COLOURS, Layout
+from tests.sim.reporting import made_up
+from tests.sim.reporting.reading import assert_fits, charts, legend
+
+FLEET, STRATEGY, SHARE = "fleet.vehicles", "lot.*.strategy", "fleet.v2g_share"
+VEHICLES = np.array([0, 1000, 2000, 4000])
+STRATEGIES = ["uncontrolled", "smart", "v2g"]
+
+
+def added_cost(point):
+    """Uncontrolled charging breaks the system at 4,000 vehicles."""
+    if (point[STRATEGY], point[FLEET]) == ("uncontrolled", 4000):
+        return 5e7
+    return point[FLEET] * {"uncontrolled": 1.5, "smart": 1.0, "v2g": 0.04}[point[STRATEGY]]
+
+
+def judged(results):
+    return judge(results["means"], results["runs"], results.summary["varied"])
+
+
+def tables(page):
+    return {table.title: table for section in page.sections for table in section.tables}
+
+
+@pytest.fixture(scope="module")
+def page():
+    return build_page(made_up.sweep({STRATEGY: STRATEGIES, FLEET: VEHICLES[::-1]}, added_cost))
+
+
+def lines(axes, strategy):
+    """The curve, its filled markers, its hollow ones and the ends of its intervals."""
+    return [line for line in axes.lines if line.get_color() == STRATEGY_COLOURS[strategy]]
+
+
+def test_the_main_figure_is_a_penetration_curve_for_each_strategy(page):
+    chart = page.charts[0]
+    axes = chart.figure.axes[0]
+    assert (chart.name, axes.get_xlabel()) == ("penetration", "Vehicles")
+    for strategy in STRATEGIES:
+        expected = [(n, added_cost({STRATEGY: strategy, FLEET: n})) for n in VEHICLES]
+        assert_allclose(lines(axes, strategy)[0].get_xydata(), expected)
+    assert {*STRATEGIES, "95% interval", "solver gap"} <= set(legend(chart.figure.axes[1]))
+    assert_fits(chart)
+
+
+def test_intervals_and_the_gap_band_are_those_of_the_table(page):
+    gap, intervals = page.charts[0].figure.axes[0].collections[2:4]
+    assert set(gap.get_paths()[0].vertices[:, 1]) == {-50, 50}
+    assert_allclose(intervals.get_segments()[1], [(1000, 990), (1000, 1010)])
+
+
+def test_a_broken_system_does_not_flatten_the_other_curves(page):
+    axes = page.charts[0].figure.axes[0]
+    to_height = axes.transData + axes.transAxes.inverted()
+    v2g, smart, broken = to_height.transform([(0, 160), (0, 4000), (0, 5e7)])[:, 1]
+    assert smart - v2g > 0.4
+    assert smart < broken < 1
+    assert "logarithmic" in page.charts[0].caption
+
+
+def test_a_difference_within_the_gap_is_hollow_and_marked(page):
+    filled, hollow = lines(page.charts[0].figure.axes[0], "v2g")[1:3]
+    assert hollow.get_markerfacecolor() == "white"
+    assert (list(hollow.get_xdata()), list(filled.get_xdata())) == ([0, 1000], [2000, 4000])
+    rows = {row[:2]: row[3] for row in tables(page)["Comparable cost ($)"].rows}
+    assert rows["v2g", "1,000"] == "+40 [30, 50] †"
+    assert rows["v2g", "2,000"] == "+80 [70, 90]"
+
+
+def test_every_metric_has_a_table_against_both_baselines(page):
+    for metric in METRICS.values():
+        headings = list(tables(page)[metric.heading].columns)
+        assert headings[2:] == ["in total", "against no vehicles", "against uncontrolled"]
+
+
+@pytest.mark.parametrize(
+    ("difference", "half_width", "own_gap", "within_gap", "covers_zero"),
+    [
+        (-100, 10, 50, False, False),
+        (-40, 10, 50, True, False),
+        (100, 150, 50, False, True),
+        (15, 1, 5, True, False),  # The baseline's gap, 20, is the larger.
+        (100, np.nan, 50, False, False),
+    ],
+)
+def test_which_differences_are_findings(difference, half_width, own_gap, within_gap, covers_zero):
+    estimates = judged(
+        made_up.sweep({FLEET: [200]}, lambda _: difference, half_width=half_width, gap=own_gap)
+    )
+    for metric, baseline in [("comparable_cost", "uncontrolled"), ("cost_per_vehicle", "none")]:
+        row = select(estimates, metric, baseline).iloc[0]
+        assert (row["within_gap"], row["covers_zero"]) == (within_gap, covers_zero)
+    assert not select(estimates, "startups", "no_vehicles")["within_gap"].any()
+    assert not select(estimates, "comparable_cost", "none")[["within_gap", "covers_zero"]].any(
+        axis=None
+    )
+
+
+@pytest.mark.parametrize(
+    ("grid", "keys", "sheets"),
+    [
+        ({SHARE: [0, 0.5, 1], STRATEGY: STRATEGIES, FLEET: [1, 2]}, (FLEET, STRATEGY, SHARE), 1),
+        ({SHARE: range(5), STRATEGY: STRATEGIES, FLEET: [1, 2]}, (FLEET, STRATEGY, None), 5),
+        ({"a": [1, 2], SHARE: [0, 0.5, 1]}, (SHARE, "a", None), 1),
+        ({FLEET: [5], STRATEGY: STRATEGIES}, (None, STRATEGY, None), 1),
+        ({FLEET: [1, 2], "file": made_up.names("f", 20)}, (None, None, None), 2),
+        ({}, (None, None, None), 1),
+    ],
+)
+def test_any_grid_is_laid_out_with_every_point_shown_once(grid, keys, sheets):
+    estimates = judged(made_up.sweep(grid, lambda _: 1.0))
+    layout = Layout.of(estimates, list(grid))
+    assert (layout.x_key, layout.colour_key, layout.dash_key) == keys
+    parts = [rows for _, rows in layout.sheets(estimates)]
+    assert len(parts) == sheets
+    assert sorted(index for rows in parts for index in rows.index) == list(estimates.index)
+
+
+def test_fleets_that_grow_tenfold_are_spread_evenly():
+    sizes = [0, 1_000, 10_000, 100_000, 1_000_000]
+    chart = charts(made_up.sweep({FLEET: sizes}, lambda point: 1.0 * point[FLEET]))["penetration"]
+    axes = chart.figure.axes[0]
+    places = (axes.transData + axes.transAxes.inverted()).transform([(n, 0) for n in sizes])[:, 0]
+    assert np.diff([0, *places, 1]).min() > 0
+    assert np.diff(places).min() > 0.1
+    assert axes.get_xlabel() == "Vehicles (logarithmic)"
+
+
+def test_a_long_legend_fits_beside_a_single_panel():
+    made = made_up.sweep(
+        {FLEET: [1, 2], STRATEGY: list(STRATEGY_COLOURS), SHARE: range(4)}, lambda _: 1.0
+    )
+    made["means"].loc[made["means"]["metric"] != "startups", "mean"] = 0.0
+    chart = charts(made)["effects"]
+    assert [axes.get_title("left") for axes in chart.figure.axes] == [
+        "Start-ups against no vehicles"
+    ]
+    assert "unserved power" in chart.caption
+    assert_fits(chart)
+
+
+def test_a_categorical_grid_has_a_row_for_each_point():
+    costs = {"<b>=1+1 $x$": 300.0, "_mine.py:Class": -200.0, "v2g": 100.0}
+    chart = charts(made_up.sweep({STRATEGY: list(costs)}, lambda point: costs[point[STRATEGY]]))[
+        "costs"
+    ]
+    axes = chart.figure.axes[0]
+    names = [text.get_text().replace(r"\$", "$") for text in axes.get_yticklabels()]
+    markers = [line for line in axes.lines if line.get_linestyle() == "None"]
+    markers = [line for line in markers if line.get_marker() != "|"]
+    assert {names[int(y)]: x for line in markers for x, y in line.get_xydata()} == costs
+    assert_fits(chart)
+
+
+def test_failed_runs_are_listed_with_their_causes():
+    made = made_up.sweep({FLEET: [10, 20]}, lambda _: 500.0)
+    made["runs"].loc[3, ["status", "error"]] = ["failed", "ValueError: no"]
+    made["baselines"].loc[0, ["status", "error"]] = ["failed", "MemoryError"]
+    made["means"].loc[made["means"][FLEET] == 20, ["replicates", "ci_low", "ci_high"]] = [
+        1,
+        np.nan,
+        np.nan,
+    ]
+    shown = tables(build_page(made))
+    assert shown["Failed runs"].rows == [
+        ("20", "1", "grid point", "ValueError: no"),
+        ("10", "0", "no vehicles baseline", "MemoryError"),
+    ]
+    assert shown["Comparable cost ($)"].rows[1][2] == "+500 (1 of 2 replicates)"
+
+
+def test_a_sweep_in_which_every_run_failed():
+    made = made_up.sweep({FLEET: [10, 20]}, lambda _: np.nan, gap=np.nan)
+    runs = (
+        made["runs"].assign(status="failed", error="no", vehicles=np.nan).drop(columns="worst_gap")
+    )
+    page = build_page(
+        replace(
+            made, tables=made.tables | {"runs": runs, "means": made["means"].assign(replicates=0)}
+        )
+    )
+    assert len(tables(page)["Failed runs"].rows) == 4
+    assert page.charts == []
