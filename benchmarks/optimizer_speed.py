@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.optimizer_speed [--repeats N] [--groups paper copies other] [--no-scip]
 
 Times are CPU seconds, building included; every solver runs on one thread. SCIP runs once, on the
-paper's scenarios, with the faster of its default and its quick settings.
+paper's scenarios, with the quick settings of its model in the tests.
 """
 
 import argparse

@@ -109,8 +109,15 @@ class OuterLoop:
             self._master.anticipate(point, tolerance)
         point = point and self._converge(max(self._gap, DISPATCH_PRECISION), rounds)
         self.infeasible = point is None
-        if point and not rounds.new_profiles:
+        if point:
             self.lower_bound = point.objective
+            self._allow_for(rounds)
+
+    def _allow_for(self, rounds: PriceRounds) -> None:
+        """A bound says nothing about profiles that came after it: fall back on the relaxation."""
+        if rounds.new_profiles:
+            relaxed = self._model.solve()
+            self.lower_bound = relaxed.objective if relaxed else -math.inf
 
     def _converge(self, precision: float, rounds: PriceRounds | None = None) -> Point | None:
         """Solve the master as an LP, adding cuts and profiles until neither would change it."""
@@ -174,9 +181,7 @@ class OuterLoop:
             not whole or whole.objective - fractional.objective > self._tolerance / 4
         ):
             self._whole_details = True
-        if rounds.new_profiles:  # The old bound knew nothing of these.
-            relaxed = self._model.solve()
-            self.lower_bound = relaxed.objective if relaxed else -math.inf
+        self._allow_for(rounds)
 
     def _make_whole(self, point: Point) -> Point | None:
         """Round to whole vehicles, one piece for each unit and one direction for each pool."""

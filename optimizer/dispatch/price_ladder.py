@@ -11,7 +11,7 @@ REACH = 0.2
 """A cut is kept if it comes within this share of one unit's hourly cost of binding."""
 SPACING = 16
 """Rungs are this many tolerances apart in price × output. A quadratic's error is 1/8 of that."""
-HEAT_PRICE_FACTORS = 1 + np.arange(-8, 9) / 20
+HEAT_PRICE_FACTORS = 1 + np.arange(-12, 13) / 36
 
 type PricePairs = tuple[Ints, Floats, Floats]
 """Hours, power prices and heat prices."""
@@ -32,7 +32,8 @@ class PriceLadders:
 
         supply = Supply(pieces, self._heat_prices)
         heat_mw = (supply.at(np.median(bends, keepdims=True))[1] * sizes).sum(axis=1)
-        self._heat_rungs = _rungs(self._heat_prices, heat_mw, tolerance)
+        # A boiler is between its limits in nearly every hour, so its errors all add up.
+        self._heat_rungs = _rungs(self._heat_prices, heat_mw, tolerance / 3)
         net_cost = np.array([supply.net_cost(price) for price in self._power_prices[:, None]])
         self._height = (
             np.einsum("tk,phk->tph", loads.running, net_cost)

@@ -27,6 +27,10 @@ class Loads:
     def __getitem__(self, cases: Ints) -> "Loads":
         return Loads(self.running[cases], self.power_mw[cases], self.heat_mw[cases])
 
+    def same_as(self, other: "Loads") -> bool:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return all(np.abs(mine - theirs).max() <= 1e-10 for mine, theirs in pairs)
+
 
 @dataclass(frozen=True)
 class Dispatch:

@@ -20,12 +20,11 @@ _SEARCHES = {
     "mip_allow_restart": (False, False, True),
     "mip_allow_cut_separation_at_nodes": (False, False, True),
     "mip_detect_symmetry": (False, True, True),
-    "mip_heuristic_effort": (0.0, 0.05, 0.05),
-    "mip_heuristic_run_rins": (False, True, True),
+    "mip_heuristic_run_rins": (False, False, True),
     "mip_heuristic_run_rens": (False, True, True),
-    "mip_pool_soft_limit": (100, 10_000, 10_000),
-    "mip_pool_age_limit": (5, 30, 30),
-    "mip_lp_age_limit": (3, 10, 10),
+    "mip_pool_soft_limit": (10, 100, 10_000),
+    "mip_pool_age_limit": (5, 5, 30),
+    "mip_lp_age_limit": (1, 3, 10),
 }
 BARE_SEARCH = {name: values[0] for name, values in _SEARCHES.items()}
 """A small commitment problem usually falls to a few hundred cheap nodes."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.dispatch.pieces import Pieces, running_cost
 from optimizer.lp import Linear, Model, Point
-from optimizer.master.groups import Group, cold_start_extra, name_members
+from optimizer.master.groups import Group, cold_start_extra, name_members, ramp_can_bind
 from optimizer.regions import Region, convex_pieces
 from optimizer.system import Bools, Ints
 
@@ -28,7 +28,9 @@ class Commitment:
 
     @property
     def integers(self) -> Ints:
-        return np.append(self.on.variables, self.start.variables[: None if self.may_swap else 0])
+        if self.may_swap:
+            return np.append(self.on.variables, self.start.variables)
+        return self.on.variables
 
     def members_on(self, point: Point) -> Bools:
         on = point[self.on].round().astype(int)
@@ -89,30 +91,6 @@ def tabulate_pieces(
     return Pieces(regions, [costs[i] for i in owner.tolist()]), owner
 
 
-def add_capacity(
-    model: Model, commitments: Sequence[Commitment], hours: int
-) -> tuple[Linear, Ints]:
-    """Σ greatest power × on, and the columns of integers that count the running units of a size.
-
-    Branching on such a count settles the reserve at once. Branching on one unit would only
-    pass its load to the next of the same size.
-    """
-    by_size: dict[float, list[Commitment]] = {}
-    for commitment in commitments:
-        by_size.setdefault(commitment.group.unit.p_max_mw, []).append(commitment)
-    capacities, counts = [], [np.zeros(0, dtype=np.int64)]
-    for size_mw, alike in by_size.items():
-        running = Linear.table([c.on for c in alike], hours).sum()
-        if size_mw and sum(c.on.variables.size > 0 for c in alike) > 1:
-            fewest, most = np.sum([on_limits(c.group, hours) for c in alike], axis=0)
-            count = model.variables("count", fewest, most)
-            model.equal(count, running)
-            counts.append(count.variables)
-            running = count
-        capacities.append(running * size_mw)
-    return Linear.table(capacities, hours).sum(), np.concatenate(counts)
-
-
 def _add_pieces(
     model: Model, on: Linear, most: Ints, regions: tuple[Region, ...]
 ) -> tuple[Linear, ...]:
@@ -126,11 +104,15 @@ def _add_pieces(
 
 def _add_minimum_times(model: Model, commitment: Commitment, hours: int) -> None:
     """Eqs. (11), (12): starts in the last T_up hours ≤ on, stops in the last T_down hours ≤ off."""
-    group, on = commitment.group, commitment.on
-    started = commitment.start.recent(max(group.unit.min_up_h, 1)).sum()
-    stopped = commitment.stop.recent(max(group.unit.min_down_h, 1)).sum()
-    model.at_most(started + group.held_on(hours), on)
-    model.at_most(stopped + group.held_off(hours), group.size - on)
+    group, unit, on = commitment.group, commitment.group.unit, commitment.on
+    # A minimum of one hour only rules out false starts, which nothing but these would reward.
+    tempted = ramp_can_bind(unit) or cold_start_extra(unit) != 0
+    if unit.min_up_h > 1 or tempted:
+        started = commitment.start.recent(max(unit.min_up_h, 1)).sum()
+        model.at_most(started + group.held_on(hours), on)
+    if unit.min_down_h > 1 or tempted:
+        stopped = commitment.stop.recent(max(unit.min_down_h, 1)).sum()
+        model.at_most(stopped + group.held_off(hours), group.size - on)
 
 
 def _add_hot_starts(model: Model, commitment: Commitment, hours: int) -> None:

@@ -33,6 +33,7 @@ class HourlyUnits:
         self._reach = reach(self.pieces.regions, self._directions)
         self._uncut = np.ones(len(self._directions), dtype=bool)
         self._heat_price = np.zeros(problem.hours)
+        self._last: tuple[Loads, Dispatch] | None = None
 
         all_on = np.tile(self._sizes / np.bincount(self.owner)[self.owner], (problem.hours, 1))
         guess = self.dispatch(Loads(all_on, problem.power_demand_mw, problem.heat_demand_mw))
@@ -61,9 +62,11 @@ class HourlyUnits:
         return Loads(np.maximum(point[self.running], 0.0), point[self.power], point[self.heat])
 
     def dispatch(self, loads: Loads) -> Dispatch:
-        result = search_prices(self.pieces, loads, self._heat_price)
-        self._heat_price = result.heat_price
-        return result
+        """The cheapest dispatch. Loads are often the same as last time, and so is the answer."""
+        if self._last is None or not loads.same_as(self._last[0]):
+            self._last = loads, search_prices(self.pieces, loads, self._heat_price)
+            self._heat_price = self._last[1].heat_price
+        return self._last[1]
 
     def separate(self, point: Point, tolerance: float) -> tuple[float, int]:
         """Cut off `point`. Returns by how much it understates the cost, and the number of cuts.

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimizer.errors import Infeasible
 from optimizer.lp import Linear, Model, Point
-from optimizer.master.commitment import add_capacity, add_commitment
+from optimizer.master.commitment import add_commitment
 from optimizer.master.counted_lots import CountedLot
 from optimizer.master.fleet_lots import FleetLot
 from optimizer.master.groups import group_units, ramp_can_bind
@@ -22,7 +22,6 @@ class Master:
         self.problem, self.model = problem, Model("outer")
         model, hours, carbon = self.model, problem.hours, problem.carbon_price_per_t
         self.commitments = [add_commitment(model, group, hours) for group in group_units(problem)]
-        self._capacity_mw, self._size_counts = add_capacity(model, self.commitments, hours)
         ramped = [c for c in self.commitments if ramp_can_bind(c.group.unit)]
         hourly = [c for c in self.commitments if not ramp_can_bind(c.group.unit)]
         self.ramped = RampedUnits(model, ramped, carbon) if ramped else None
@@ -77,7 +76,8 @@ class Master:
         # With the total as one variable, HiGHS sees the reserve as the knapsack that it is.
         total = self.model.variables("total", np.zeros(hours), np.inf)
         self.model.equal(total, power)
-        headroom = self._capacity_mw - total
+        capacities = [c.on * c.group.unit.p_max_mw for c in self.commitments]
+        headroom = Linear.table(capacities, hours).sum() - total
         unserved_p, unserved_h, spilled_p, spilled_h, no_reserve = (
             self.misses[:, i] for i in range(5)
         )
@@ -93,7 +93,7 @@ class Master:
     @property
     def switches(self) -> Ints:
         """The integer columns that say which units run."""
-        return _join([*(c.integers for c in self.commitments), self._size_counts])
+        return _join([c.integers for c in self.commitments])
 
     @property
     def piece_choices(self) -> Ints:
