@@ -20,8 +20,9 @@ FEASIBLE_MW = 1e-6
 class HourlyUnits:
     """Their total power and heat in each hour, and γ of Eq. (18): the cost of dispatching that.
 
-    The variables measure all three from a usual corner of each running piece. A piece that stays
-    in that corner at a cut's prices then drops out of the cut, and sparse cuts solve faster.
+    With lots, the variables measure all three from a usual corner of each running piece. A piece
+    that stays in that corner at a cut's prices then drops out of the cut, and sparse cuts solve
+    faster. Without lots, HiGHS branches better on the plain totals.
     """
 
     def __init__(self, model: Model, commitments: Sequence[Commitment], problem: Problem) -> None:
@@ -37,12 +38,14 @@ class HourlyUnits:
 
         all_on = np.tile(self._sizes / np.bincount(self.owner)[self.owner], (problem.hours, 1))
         guess = self.dispatch(Loads(all_on, problem.power_demand_mw, problem.heat_demand_mw))
-        self._usual_power, self._usual_heat = _nearest_corners(self.pieces, guess)
+        self._usual_power = self._usual_heat = np.zeros_like(all_on)
+        if problem.count_offers or problem.fleet_offers:
+            self._usual_power, self._usual_heat = _nearest_corners(self.pieces, guess)
         self._usual_cost = self.pieces.cost(self._usual_power, self._usual_heat)
         self._more_power = self._add_departure("power", self._usual_power, self.pieces.by_power)
         self._more_heat = self._add_departure("heat", self._usual_heat, self.pieces.by_heat)
         cheapest = Supply(self.pieces, np.zeros(1)).net_cost(np.zeros(1))
-        floor = ((cheapest - self._usual_cost) * self._sizes).sum(axis=1)
+        floor = (np.minimum(cheapest - self._usual_cost, 0.0) * self._sizes).sum(axis=1)
         self._more_cost = model.variables("gamma", floor, np.inf)
 
         self.power = self._more_power + (self.running * self._usual_power).sum()
@@ -53,10 +56,9 @@ class HourlyUnits:
         self.add_cuts(np.arange(problem.hours), guess.power_price, guess.heat_price)
 
     def _add_departure(self, name: str, usual_mw: Floats, strips: Strips) -> Linear:
-        least, most = (
-            ((end - usual_mw) * self._sizes).sum(1) for end in (strips.least, strips.most)
-        )
-        return self._model.variables(name, least, most)
+        least = np.minimum(strips.least - usual_mw, 0.0) * self._sizes
+        most = (strips.most - usual_mw) * self._sizes
+        return self._model.variables(name, least.sum(axis=1), most.sum(axis=1))
 
     def loads(self, point: Point) -> Loads:
         return Loads(np.maximum(point[self.running], 0.0), point[self.power], point[self.heat])
