@@ -11,6 +11,7 @@ ADDED_UP = (
     *("startups", "curtailed_mwh", "emissions_t", "unserved_power_mwh", "unserved_heat_mwh"),
     *("spilled_power_mwh", "spilled_heat_mwh", "reserve_shortfall_mwh", "charged_mwh"),
     *("discharged_mwh", "scheduled_mwh", "missed_mwh", "aggregator_profit", "departures"),
+    "scheduled_cost",
     *("drivers_short", "drivers_unreachable", "short_mwh", "trip_unserved_mwh"),
 )
 ENERGY_WARNINGS = {
@@ -55,7 +56,8 @@ def summarise_run(inputs: Inputs, days: pd.DataFrame) -> dict[str, Any]:
 def _stored_energy_value(days: pd.DataFrame, efficiency: float) -> float:
     """What it would cost to put back what the run took from batteries, stores and drivers.
 
-    The price is the mean of the daily medians, which a few hours of scarcity do not move.
+    What batteries lack at midnight is charged before morning, so it takes the night's price.
+    Each day's price is a median, which an hour of scarcity does not move.
     """
 
     def drained_mwh(store: str) -> float:
@@ -63,7 +65,7 @@ def _stored_energy_value(days: pd.DataFrame, efficiency: float) -> float:
 
     power_mwh = (drained_mwh("battery") + days["forgone_mwh"].sum()) / efficiency
     return float(
-        power_mwh * days["median_power_price"].mean()
+        power_mwh * days["night_power_price"].mean()
         + drained_mwh("store") * days["median_heat_price"].mean()
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from agents.columns import Arrays
 from agents.days import DAY_H, Days
-from agents.lots.accounts import LotDay, Meter
+from agents.lots.accounts import LotDay, settle
 from agents.lots.bays import Bays
 from agents.lots.operation import Operation
 from agents.lots.strategies import LotView, Strategy, checked_bid
@@ -84,8 +84,16 @@ class Aggregator(mesa.Agent[Any]):
         return departures
 
     def settle(self, day_ahead_per_mwh: Floats, real_time_per_mwh: Floats) -> LotDay:
-        """Awards are settled at day-ahead prices, and deviations at real-time prices."""
-        self.yesterday = self._account(self.operation.meter, day_ahead_per_mwh, real_time_per_mwh)
+        """Close the books, and learn from them."""
+        self.yesterday = settle(
+            self.settings,
+            self.tender.terms,
+            self.operation.meter,
+            scheduled_mw=self.operation.scheduled_mw,
+            steady_mw=self.tender.steady_mw[:DAY_H],
+            day_ahead=day_ahead_per_mwh,
+            real_time=real_time_per_mwh,
+        )
         self._last_price_per_mwh = day_ahead_per_mwh
         if self.settings.learn_margin and self.yesterday.scheduled_mwh > 0:
             missed_share = self.yesterday.missed_mwh / self.yesterday.scheduled_mwh
@@ -142,40 +150,3 @@ class Aggregator(mesa.Agent[Any]):
             return terms
         own_price_per_mwh = np.array(bid.own_price_per_mwh, dtype=np.float64)
         return replace(terms, margin_share=0.0, own_price_per_mwh=own_price_per_mwh)
-
-    def _account(self, meter: Meter, day_ahead: Floats, real_time: Floats) -> LotDay:
-        lot, terms, scheduled_mw = self.settings, self.tender.terms, self.operation.scheduled_mw
-        deviation_mw = meter.delivered_mw - scheduled_mw
-        missed_mwh = float(np.abs(deviation_mw).sum())
-        discharged_mwh = float(meter.discharge_mw.sum())
-        day_ahead_revenue = float((day_ahead * scheduled_mw).sum())
-        real_time_revenue = float((real_time * deviation_mw).sum())
-        penalty = lot.deviation_penalty_per_mwh * missed_mwh
-        driver_bills = float(meter.bills.sum())
-        driver_pay = lot.v2g_pay_per_mwh * discharged_mwh
-        profit = day_ahead_revenue + real_time_revenue - penalty + driver_bills - driver_pay
-        steady_mw = self.tender.steady_mw[:DAY_H]
-        steady_profit = (
-            day_ahead - lot.retail_per_mwh
-        ) * steady_mw + day_ahead * meter.generation_mw
-        return LotDay(
-            price_per_mwh=float(terms.price_per_mwh) if terms.discharge_share else np.nan,
-            withheld_share=float(terms.withheld_share),
-            margin_share=terms.margin_share,
-            charged_mwh=float(meter.charge_mw.sum()),
-            discharged_mwh=discharged_mwh,
-            scheduled_mwh=float(np.abs(scheduled_mw).sum()),
-            missed_mwh=missed_mwh,
-            day_ahead_revenue=day_ahead_revenue,
-            real_time_revenue=real_time_revenue,
-            penalty=penalty,
-            driver_bills=driver_bills,
-            driver_pay=driver_pay,
-            profit=profit,
-            flexibility_gain=profit - float(steady_profit.sum()),
-            driver_wear=lot.wear_per_mwh * discharged_mwh,
-            departures=int(meter.departures.sum()),
-            drivers_short=int(meter.drivers_short.sum()),
-            drivers_unreachable=int(meter.drivers_unreachable.sum()),
-            short_mwh=float(meter.short_mwh.sum()),
-        )

@@ -47,7 +47,7 @@ class Operation:
 
         gained_kwh = split.gained_kwh
         bays.gain(gained_kwh)
-        readings = self._readings(bays, split.draw_kwh, gained_kwh)
+        readings = self._readings(now, bays, split.draw_kwh, gained_kwh)
         self._read_meter(now, bays, readings, generation_mw)
         return readings
 
@@ -78,12 +78,12 @@ class Operation:
         change_kwh = np.maximum(after_kwh - bays.energy_kwh, np.minimum(after_kwh - before_kwh, 0))
         return np.asarray(change_kwh * (np.abs(change_kwh) > NEGLIGIBLE_KWH))
 
-    def _readings(self, bays: Bays, draw_kwh: Floats, gained_kwh: Floats) -> Readings:
+    def _readings(self, now: int, bays: Bays, draw_kwh: Floats, gained_kwh: Floats) -> Readings:
         active = np.flatnonzero(draw_kwh != 0)
         draw_kwh, gained_kwh = draw_kwh[active], gained_kwh[active]
         discharged_kwh = np.maximum(-draw_kwh, 0.0)
-        # Drivers pay only for the charge that they keep: the losses of V2G are the lot's.
         kept_mwh = gained_kwh / bays.efficiency[active] / KW_PER_MW
+        self.meter.kept_mwh[now] = kept_mwh.sum()
         return Readings(
             vehicle=bays.vehicle[active],
             charged_kwh=np.maximum(draw_kwh, 0.0),
@@ -97,7 +97,6 @@ class Operation:
         meter = self.meter
         meter.charge_mw[now] = readings.charged_kwh.sum() / KW_PER_MW
         meter.discharge_mw[now] = readings.discharged_kwh.sum() / KW_PER_MW
-        meter.bills[now] = readings.bill.sum()
         meter.parked[now] = len(bays)
         meter.soc[now] = bays.energy_kwh.sum() / bays.capacity_kwh.sum() if len(bays) else np.nan
         # All own generation is used, unless the ISO asked for less or the connection is full.

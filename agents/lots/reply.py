@@ -14,6 +14,8 @@ type Levels = NDArray[np.float32]
 # Equal prices are told apart so that charging comes early and no cycle is made for nothing.
 TIE_PER_MWH = 1e-6
 LEAST_SPREAD_PER_MWH = 1e-3
+# Steady charging aims to be done this long before departure, in case the driver leaves early.
+STEADY_SPARE_H = 2
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,14 @@ class Window:
 
     def steady_levels_kwh(self) -> Levels:
         """The energy at the start and after each hour at one even power, as [hour, stay]."""
-        change_kwh = np.clip(
-            self._target_kwh - self._energy_kwh, -self.loss_kwh.sum(0), self.gain_kwh.sum(0)
-        )
+        most_gain_kwh, most_loss_kwh = self.gain_kwh.sum(0), self.loss_kwh.sum(0)
+        change_kwh = np.clip(self._target_kwh - self._energy_kwh, -most_loss_kwh, most_gain_kwh)
         done_h = _running_total(self.parked_h)
-        levels_kwh: Levels = self._energy_kwh + change_kwh * done_h / np.maximum(done_h[-1], 1e-9)
+        busy = np.abs(change_kwh) / np.where(change_kwh < 0, most_loss_kwh, most_gain_kwh).clip(
+            1e-9
+        )
+        span_h = np.maximum(done_h[-1] - STEADY_SPARE_H, done_h[-1] * busy).clip(1e-9)
+        levels_kwh: Levels = self._energy_kwh + change_kwh * np.minimum(done_h / span_h, 1)
         return levels_kwh
 
     def envelope_kwh(self) -> tuple[Levels, Levels]:

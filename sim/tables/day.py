@@ -6,7 +6,7 @@ import pandas as pd
 from agents.days import DAY_H
 from agents.iso.operator import ISO
 from agents.lots.aggregator import Aggregator
-from optimizer import Ints
+from optimizer import Ints, unit_costs
 from sim.tables.money import accounts_table, payments_table
 from sim.tables.schedule import (
     LotColumns,
@@ -21,6 +21,7 @@ from sim.tables.schedule import (
 from sim.world import World
 
 AGENT_LOT_COLUMNS = ("generation_mw", "curtailed_mw", "parked", "soc", "soc_min", "soc_max")
+NIGHT_H = 6
 MISSES = ("unserved_power", "unserved_heat", "spilled_power", "spilled_heat")
 ACCOUNT_TOTALS = ("scheduled_mwh", "missed_mwh", "short_mwh")
 ACCOUNT_COUNTS = ("departures", "drivers_short", "drivers_unreachable")
@@ -39,6 +40,7 @@ def day_tables(world: World, day: int) -> dict[str, pd.DataFrame]:
         **world.recorder.tables(),
     }
     figures = _solver_figures(world.iso) | _plant_figures(world.iso, tables)
+    figures["scheduled_cost"] = _scheduled_cost(world, tables["lots"])
     return tables | {
         "days": pd.DataFrame([{"day": day, **figures, **_fleet_figures(world, tables)}])
     }
@@ -105,6 +107,17 @@ def _solver_figures(iso: ISO) -> dict[str, object]:
     }
 
 
+def _scheduled_cost(world: World, lots: pd.DataFrame) -> float:
+    """What `total_cost` would have been had the day gone exactly as planned."""
+    plant = unit_costs(world.iso.problem, world.iso.day_ahead.schedule)[:, :DAY_H].sum()
+    wear = sum(
+        lot.settings.wear_per_mwh * lot.operation.award.vehicles_mw[:DAY_H].clip(0).sum()
+        for lot in world.lots
+    )
+    fixed_offers = lots["cost"][lots["parked"].isna()].sum()
+    return float(plant + wear + fixed_offers)
+
+
 def _plant_figures(iso: ISO, tables: dict[str, pd.DataFrame]) -> dict[str, object]:
     outturn, system, lots = iso.outturn, tables["system"], tables["lots"]
     missed_mwh = {miss: float(system[f"{miss}_mw"].sum()) for miss in MISSES}
@@ -119,7 +132,7 @@ def _plant_figures(iso: ISO, tables: dict[str, pd.DataFrame]) -> dict[str, objec
         **figures,
         **{f"{miss}_mwh": mwh for miss, mwh in missed_mwh.items()},
         "reserve_shortfall_mwh": float(system["planned_reserve_shortfall_mw"].sum()),
-        "median_power_price": float(system["power_price"].median()),
+        "night_power_price": float(system["power_price"].iloc[:NIGHT_H].median()),
         "median_heat_price": float(system["heat_price"].median()),
         "store_start_mwh": sum((store.initial_mwh for store in iso.problem.heat_stores), 0.0),
         "store_end_mwh": sum((store.initial_mwh for store in iso.stores), 0.0),

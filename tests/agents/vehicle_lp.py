@@ -48,7 +48,8 @@ def measure_savings(overrides):
     delivered_mw = -lots.groupby("hour").delivered_mw.sum().to_numpy()
     reach_mw = 2 * max(np.abs(delivered_mw).max(), uncontrolled_mw.max())
     loads_mw = np.linspace(-reach_mw, reach_mw, COST_POINTS)
-    curves = np.array([[cost(load) - cost(0) for load in loads_mw] for cost, _ in hours])
+    curves = np.array([[cost(load) for load in loads_mw] for cost, _ in hours])
+    curves -= curves[:, [COST_POINTS // 2]]
     # Where a delivery ate into the reserve, the programme may do so too.
     room_mw = np.maximum([room for _, room in hours], delivered_mw)
 
