@@ -10,8 +10,8 @@ import numpy as np
 class Streams:
     """Each name and day has a stream of its own, so no draw depends on what else was drawn.
 
-    A change of strategy therefore leaves trips and weather as they were, a larger fleet extends a
-    smaller one, and a checkpoint needs no generator state.
+    A change of strategy therefore leaves trips and weather as they were, a larger generated fleet
+    extends a smaller one, and a checkpoint needs no generator state.
     """
 
     seed: int

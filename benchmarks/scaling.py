@@ -1,6 +1,6 @@
 """A simulated day against the rival MILP, and how time and memory grow with size.
 
-`--year` adds a 365-day run.
+With `--year`, the longest run has 365 days.
 """
 
 import multiprocessing
@@ -72,6 +72,5 @@ if __name__ == "__main__":
         short | {"fleet.vehicles": 1_000_000},
     )
     compare("3 → 30 lots", short | lots(3), short | lots(30))
-    compare("7 → 70 days", {"run.days": 7}, {"run.days": 70})
-    if "--year" in sys.argv:
-        compare("28 → 365 days", {"run.days": 28}, {"run.days": 365})
+    few, many = (37, 365) if "--year" in sys.argv else (7, 70)
+    compare(f"{few} → {many} days", {"run.days": few}, {"run.days": many})

@@ -1,10 +1,12 @@
 """A study's `[[offer]]`s in a run, where each total holds day by day."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from agents.days import DAY_H
+from configs import InputError
 from optimizer import CountOffer, Counts
 
 
@@ -13,6 +15,19 @@ class FixedOffers:
     offers: tuple[CountOffer, ...]
     """With limits for every hour of the run."""
     horizon_h: int
+
+    def check(self, days: int) -> None:
+        """Refuse, before the run starts, a total that some day's limits cannot meet."""
+        for day, offer in product(range(days), self.offers):
+            today = self._part(offer, day, 0, DAY_H)
+            for direction, counts in (("charge", today.charge), ("discharge", today.discharge)):
+                if counts is None or counts.total is None:
+                    continue
+                if not counts.least.sum() <= counts.total <= counts.most.sum():
+                    raise InputError(
+                        f"offer.{offer.name}.{direction}.total: is {counts.total}, but day {day} "
+                        f"allows {counts.least.sum()} to {counts.most.sum()} vehicles"
+                    )
 
     def for_day(self, day: int) -> list[CountOffer]:
         """Each offer for the day itself, in order; then each again for the look-ahead."""

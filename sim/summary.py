@@ -22,6 +22,7 @@ ENERGY_WARNINGS = {
     "reserve_shortfall_mwh": "of reserve was missing from the day-ahead plans",
     "trip_unserved_mwh": "of driving was beyond what the batteries held",
 }
+MORNING_H = 8
 NEGLIGIBLE_MWH = 1e-6
 
 
@@ -91,6 +92,11 @@ def _study_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
     study = inputs.study
     if summary["vehicles"] < study.fleet.vehicles:
         yield "fleet.vehicles was not used: no lot hosts generated or resampled vehicles."
+    if summary["vehicles"] and study.run.lookahead_h < MORNING_H:
+        yield (
+            f"run.lookahead_h is {study.run.lookahead_h}: plans end before vehicles leave in the "
+            "morning, so part of the night's charging is done in the evening whatever it costs."
+        )
     traced = study.run.trace_vehicles
     if not isinstance(traced, int) and (absent := [v for v in traced if v >= summary["vehicles"]]):
         yield f"run.trace_vehicles names vehicles that the fleet does not have: {absent}."

@@ -49,6 +49,8 @@ class World:
             )
             for lot, members, parked in zip(study.lot, fleet.members(), fleet.start(), strict=True)
         ]
+        fixed_offers = FixedOffers(assemble.count_offers(inputs), days.horizon_h)
+        fixed_offers.check(study.run.days)
         return cls(
             fleet=fleet,
             lots=mesa.agentset.AgentSet(lots, random=model.random),
@@ -59,6 +61,6 @@ class World:
                 casting.market_rules(study),
             ),
             weather=Weather(inputs, streams),
-            fixed_offers=FixedOffers(assemble.count_offers(inputs), days.horizon_h),
+            fixed_offers=fixed_offers,
             recorder=VehicleRecorder(fleet, lots, study.run.trace_vehicles),
         )

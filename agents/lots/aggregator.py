@@ -15,7 +15,7 @@ from agents.lots.operation import Operation
 from agents.lots.strategies import LotView, Strategy, checked_bid
 from agents.lots.tender import Tender
 from agents.lots.terms import LotSettings, Terms
-from agents.rules import restore_memory, save_memory
+from agents.rules import keep_storable, restore_memory, save_memory
 from agents.stays import Arrivals, Departures, Readings, Stays
 from agents.streams import Streams
 from optimizer import FleetAward, FleetOffer, Floats, Profile
@@ -99,8 +99,7 @@ class Aggregator(mesa.Agent[Any]):
             missed_share = self.yesterday.missed_mwh / self.yesterday.scheduled_mwh
             wanted = min(MARGIN_PER_MISSED_SHARE * missed_share, LARGEST_MARGIN)
             self.margin_share += MARGIN_LEARNING_RATE * (wanted - self.margin_share)
-        # A run that is never interrupted must remember exactly what a resumed one would.
-        restore_memory(self.strategy, save_memory(self.strategy))
+        keep_storable(self.strategy)
         return self.yesterday
 
     def save(self) -> Arrays:

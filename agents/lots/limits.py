@@ -1,6 +1,6 @@
 """The hourly N_ch and N_dsch limits and the SOC envelope of a lot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -19,12 +19,15 @@ class Limit:
     most_mw: Floats
     vehicle_mw: Floats
     """What one of them does in the hour, on average, at full power."""
+    cap_mw: Floats
+    """What the cap on active vehicles allows, however many come."""
 
     @classmethod
     def of(cls, power_kw: Floats, vehicles: Floats, parked_h: Floats, most_active: float) -> Self:
         present = ((parked_h > 0) * vehicles * (power_kw > 0)).sum(1)
         vehicle_mw = (parked_h * power_kw).sum(1) / KW_PER_MW / np.maximum(present, 1)
-        return cls(np.minimum(present, most_active) * vehicle_mw, vehicle_mw)
+        cap_mw = most_active * np.where(present > 0, vehicle_mw, np.inf)
+        return cls(np.minimum(present * vehicle_mw, cap_mw), vehicle_mw, cap_mw)
 
     def vehicles(self, power_mw: Floats) -> Ints:
         """The whole vehicles that it takes to carry `power_mw`."""
@@ -64,9 +67,13 @@ def derive_limits(
     capacity_kwh = (parked * cohorts.capacity_kwh).sum(1)
     capacity_kwh[capacity_kwh == 0] = np.nan
     return Limits(
-        charge=Limit(charge_mw, charge.vehicle_mw),
+        charge=replace(charge, most_mw=charge_mw),
         # Counts are of vehicles at their full rating, so withholding lowers them too.
-        discharge=Limit(discharge_mw, discharge.vehicle_mw / (terms.discharge_share or 1.0)),
+        discharge=replace(
+            discharge,
+            most_mw=discharge_mw,
+            vehicle_mw=discharge.vehicle_mw / (terms.discharge_share or 1.0),
+        ),
         least_gain_mwh=(least_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
         most_gain_mwh=(most_kwh - cohorts.energy_kwh).sum(1) / KW_PER_MW,
         soc_min=(parked * least_kwh).sum(1) / capacity_kwh,

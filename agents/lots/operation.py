@@ -7,7 +7,7 @@ import numpy as np
 from agents.days import DAY_H
 from agents.lots.accounts import Meter
 from agents.lots.bays import Bays
-from agents.lots.split import Ceilings, Split
+from agents.lots.split import Split
 from agents.lots.tender import Tender
 from agents.lots.terms import LotSettings
 from agents.stays import KW_PER_MW, Arrivals, Departures, Readings, Stays
@@ -20,6 +20,7 @@ NEGLIGIBLE_KWH = 1e-4
 class Operation:
     def __init__(self, lot: LotSettings, tender: Tender, award: FleetAward) -> None:
         self._lot, self._terms, self.award = lot, tender.terms, award
+        self._limits = tender.limits
         self._playbook = tender.playbook(award)
         self._curtailing = award.generation_mw < tender.offer.generation_mw - 1e-6
         self.scheduled_mw = award.meter_mw[:DAY_H]
@@ -42,8 +43,9 @@ class Operation:
         split.follow(self._planned_change_kwh(now, bays))
         if self._terms.own_price_per_mwh is None:
             split.track(-self.award.vehicles_mw[now] * KW_PER_MW, cycling=self._playbook is None)
-        net_draw_kwh = (lot.import_max_mw + generation_mw) * KW_PER_MW
-        split.keep_under(Ceilings(lot.most_active, net_draw_kwh, lot.export_max_mw * KW_PER_MW))
+        draw_mw = min(lot.import_max_mw + generation_mw, self._limits.charge.cap_mw[now])
+        export_mw = min(lot.export_max_mw, self._limits.discharge.cap_mw[now])
+        split.keep_within(draw_mw * KW_PER_MW, export_mw * KW_PER_MW)
 
         gained_kwh = split.gained_kwh
         bays.gain(gained_kwh)

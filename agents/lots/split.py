@@ -1,7 +1,5 @@
 """One hour's split of a lot's award among its vehicles. Here a draw is positive when charging."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from agents.stays import Stays
@@ -10,20 +8,11 @@ from optimizer import Floats, Ints
 LAXITY_CLASSES = 48
 
 
-@dataclass(frozen=True)
-class Ceilings:
-    """What the lot may do this hour, in kWh at the meter. Any may be infinite."""
-
-    active_vehicles: float
-    net_draw_kwh: float
-    net_export_kwh: float
-
-
 class Split:
     """Each vehicle's draw, kept within what its battery, charger and departure allow."""
 
     def __init__(self, stays: Stays, hour: int, plugged_h: Floats) -> None:
-        self._stays, self._plugged_h = stays, plugged_h
+        self._stays = stays
         self._left_h = np.maximum(stays.depart_h - (hour + 1), 0.0)
         self._gain_kw, loss_kw = stays.gain_kw, stays.loss_kw
         self._need_kwh = stays.target_kwh - stays.energy_kwh
@@ -55,17 +44,15 @@ class Split:
             if cycling or award_kwh < 0:
                 self._move_total_to(award_kwh, self._least_kwh)
 
-    def keep_under(self, ceilings: Ceilings) -> None:
-        """The connection and the cap on active vehicles come even before drivers' needs."""
-        if np.isfinite(ceilings.active_vehicles):
-            wants_charge = (self._need_kwh + self._stays.discharge_kw) > 0
-            charge_kw = self._stays.charge_kw * wants_charge
-            self._cut_charge(ceilings.active_vehicles * self._mean_kwh(charge_kw))
-            self._cut_discharge(ceilings.active_vehicles * self._mean_kwh(self._stays.discharge_kw))
-        if self.draw_kwh.sum() > ceilings.net_draw_kwh:
-            self._cut_charge(ceilings.net_draw_kwh + self.discharged_kwh.sum())
-        if -self.draw_kwh.sum() > ceilings.net_export_kwh:
-            self._cut_discharge(ceilings.net_export_kwh + self.charged_kwh.sum())
+    def keep_within(self, most_draw_kwh: float, most_export_kwh: float) -> None:
+        """The lot's limits on its net power come even before drivers' needs."""
+        if self.draw_kwh.sum() > most_draw_kwh:
+            self._move_total_to(most_draw_kwh, self._least_charge_kwh())
+        # If even the deadlines need more, everyone is short in proportion.
+        if (excess_kwh := self.draw_kwh.sum() - most_draw_kwh) > 0:
+            self.draw_kwh[self.draw_kwh > 0] *= 1 - excess_kwh / self.charged_kwh.sum()
+        if (excess_kwh := -self.draw_kwh.sum() - most_export_kwh) > 0:
+            self.draw_kwh[self.draw_kwh < 0] *= 1 - excess_kwh / self.discharged_kwh.sum()
 
     @property
     def charged_kwh(self) -> Floats:
@@ -79,18 +66,6 @@ class Split:
     def gained_kwh(self) -> Floats:
         efficiency = self._stays.efficiency
         return np.minimum(self.draw_kwh * efficiency, self.draw_kwh / efficiency)
-
-    def _cut_charge(self, allowed_kwh: float) -> None:
-        excess_kwh = self.charged_kwh.sum() - allowed_kwh
-        if excess_kwh > 0:
-            self._move_total_to(self.draw_kwh.sum() - excess_kwh, self._least_charge_kwh())
-        # If even the deadlines need more, everyone is short in proportion.
-        if (charged_kwh := self.charged_kwh.sum()) > allowed_kwh:
-            self.draw_kwh[self.draw_kwh > 0] *= allowed_kwh / charged_kwh
-
-    def _cut_discharge(self, allowed_kwh: float) -> None:
-        if (discharged_kwh := self.discharged_kwh.sum()) > allowed_kwh:
-            self.draw_kwh[self.draw_kwh < 0] *= allowed_kwh / discharged_kwh
 
     def _least_charge_kwh(self) -> Floats:
         """The draws with all charging that can wait put off."""
@@ -117,9 +92,6 @@ class Split:
         charging_h = self._need_kwh[rows] / np.maximum(self._gain_kw[rows], 1e-9)
         spare_h = self._left_h[rows] + 1 - charging_h
         return np.clip(spare_h, 0, LAXITY_CLASSES - 1).astype(np.int64)
-
-    def _mean_kwh(self, power_kw: Floats) -> float:
-        return float((power_kw * self._plugged_h).sum()) / max(int(np.count_nonzero(power_kw)), 1)
 
     def _within_bounds(self, draw_kwh: Floats) -> Floats:
         return np.minimum(np.maximum(draw_kwh, self._least_kwh), self._most_kwh)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from agents.columns import Arrays
 from agents.days import DAY_H, Days
-from agents.rules import RuleError, restore_memory, save_memory
+from agents.rules import RuleError, keep_storable, restore_memory, save_memory
 from agents.stays import KW_PER_MW, Arrivals, Departures, Readings, Stays
 from agents.streams import Streams
 from agents.vehicles.drivers import Behaviour, Choices, DriverDay, DriverSettings
@@ -137,8 +137,7 @@ class Fleet(mesa.Agent[Any]):
         """Let the drivers react to the day."""
         today = {name: getattr(self.state, name) - then for name, then in self._at_midnight.items()}
         self._adopt(self.behaviour.review(self._experience(day, today)))
-        # A run that is never interrupted must remember exactly what a resumed one would.
-        restore_memory(self.behaviour, save_memory(self.behaviour))
+        keep_storable(self.behaviour)
         self.yesterday = FleetDay(
             bills=float(today["bills"].sum()),
             pay=float(today["pay"].sum()),

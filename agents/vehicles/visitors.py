@@ -13,8 +13,6 @@ from agents.vehicles.surprises import Surprises
 from agents.vehicles.traits import Traits
 from optimizer import Bools, Floats, Ints
 
-LONGEST_HISTORY_DAYS = 7
-
 
 @dataclass(frozen=True)
 class Visits(Columns):
@@ -29,12 +27,17 @@ class Visits(Columns):
     arrival_soc: Floats
     capacity_kwh: Floats
 
+    @property
+    def depart_h(self) -> Floats:
+        # A rounding error must not carry a stay that ends on the hour into the next.
+        return np.round(self.arrive_h + self.duration_h, 6)
+
 
 class Replay:
     """The log as it happened."""
 
     def __init__(self, log: Visits, run_h: int) -> None:
-        log = log.take((log.arrive_h + log.duration_h > 0) & (log.arrive_h < run_h))
+        log = log.take((log.depart_h > 0) & (log.arrive_h < run_h))
         numbers, vehicle = np.unique(log.vehicle, return_inverse=True)
         self.vehicles = len(numbers)
         self._log = replace(log, vehicle=vehicle).take(np.argsort(log.arrive_h, kind="stable"))
@@ -74,8 +77,9 @@ class Resample:
         return replace(drawn, vehicle=vehicle, arrive_h=day * DAY_H + clock_h)
 
     def history(self) -> Visits:
-        earlier = [self.visits(day) for day in range(-LONGEST_HISTORY_DAYS, 0)]
-        return Visits.join([day.take(day.arrive_h + day.duration_h > 0) for day in earlier])
+        longest_days = int(self.log.duration_h.max(initial=0.0) / DAY_H) + 1
+        earlier = map(self.visits, range(-longest_days, 0))
+        return Visits.join([day.take(day.depart_h > 0) for day in earlier])
 
 
 @dataclass(frozen=True)
@@ -138,7 +142,7 @@ class Visitors:
         floor_kwh = np.maximum(self.state.floor_soc[vehicle] * capacity_kwh, least_kwh)
         mean_kw = visits.energy_kwh / visits.duration_h
         charger_kw = _logged_or(visits.power_kw, np.maximum(traits.charger_kw, mean_kw))
-        depart_h = visits.arrive_h + visits.duration_h
+        depart_h = visits.depart_h
         return Arrivals(
             vehicle=vehicle,
             arrive_h=visits.arrive_h,

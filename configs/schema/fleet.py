@@ -140,4 +140,4 @@ class Uncertainty(Table):
     early_chance: Share = 0.05
     """Chance that a driver leaves one or two hours early."""
     absent_chance: Share = 0.02
-    """Chance that a driver does not plug in for a stay at all."""
+    """Chance that the driver of a generated vehicle does not plug in for a stay at all."""

@@ -29,7 +29,7 @@ class Lot(Table):
     connection_mw: NonNegative | None = None
     """The grid connection, in both directions."""
     max_active_share: Annotated[Share, Field(gt=0)] = 1.0
-    """Cap on the share of the lot's vehicles that charge, or discharge, in an hour."""
+    """Cap on the lot's net charging or discharging, as a share of its vehicles at full power."""
     generation_mw: Series = 0.0
     """The lot's own wind or solar, behind its meter."""
     grid_charging: bool = True

@@ -220,7 +220,7 @@ class Counts(Table):
     max: Series
     """The most in each hour: a series."""
     total: Annotated[int, Field(ge=0)] | None = None
-    """Their sum over the horizon. Left out: any sum."""
+    """Their sum over the horizon; in `run`, over each day. Left out: any sum."""
 
 
 class Offer(Table):

@@ -89,7 +89,7 @@ def logged_lot(folder, rows, strategy, extra=""):
     start = pd.Timestamp("2024-01-01")
     log = pd.DataFrame(rows, columns=["arrival", "departure", "kwh", "power_kw", "soc", "capacity"])
     for column in ("arrival", "departure"):
-        log[column] = start + pd.to_timedelta(log[column], unit="h")
+        log[column] = start + pd.to_timedelta(log[column], unit="h").dt.round("s")
     log.to_csv(folder / "log.csv", index=False)
     columns = (
         '{ arrival = "arrival", departure = "departure", energy = "kwh", power = "power_kw", '

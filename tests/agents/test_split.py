@@ -3,11 +3,10 @@
 from math import inf
 
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agents.lots.split import Ceilings, Split
+from agents.lots.split import Split
 from tests.agents.builders import random_stays, stays
 from tests.agents.plain_mesa import PlainLot, run_hour_on_columns
 
@@ -36,16 +35,16 @@ def test_a_full_battery_is_not_overfilled_just_to_meet_an_award():
 def test_a_tight_connection_serves_deadlines_first_and_then_shares():
     cars = stays({"depart_h": 1}, {"depart_h": 2}, {"depart_h": 8})
     split = split_of(cars, 30)
-    split.keep_under(Ceilings(inf, 24, inf))
+    split.keep_within(24, inf)
     assert split.draw_kwh.tolist() == [10, 10, 4]
-    split.keep_under(Ceilings(inf, 12, inf))
+    split.keep_within(12, inf)
     assert split.draw_kwh.tolist() == [6, 6, 0]
 
 
-def test_the_cap_on_active_vehicles_holds():
-    split = split_of(stays(*[{}] * 10), 100)
-    split.keep_under(Ceilings(2, inf, inf))
-    assert split.draw_kwh.sum() == pytest.approx(20)
+def test_exports_are_cut_to_the_connection():
+    split = split_of(stays(*[{"energy_kwh": 30, "discharge_kw": 10}] * 4), -40)
+    split.keep_within(inf, 10)
+    assert split.draw_kwh.tolist() == [-2.5] * 4
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

@@ -11,6 +11,7 @@ from tests.agents.vehicle_lp import scaled_fleet
 VEHICLES = 150
 SMALL = {"run.days": 2, "run.trace_vehicles": VEHICLES, **scaled_fleet(VEHICLES, 50_000)}
 MIXED = {
+    "run.gap": 0.02,
     "lot.residential.strategy": "tariff",
     "lot.residential.connection_mw": 40,
     "lot.workplace.offer": "summed",

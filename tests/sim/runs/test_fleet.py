@@ -33,7 +33,7 @@ def test_the_saving_is_nearly_that_of_a_programme_with_every_vehicle(seed):
 
 
 def test_a_change_of_strategy_leaves_trips_and_weather_unchanged():
-    small = {"run.days": 1, "fleet.vehicles": 200, "run.trace_vehicles": 200}
+    small = {"run.days": 1, "fleet.vehicles": 200, "run.trace_vehicles": 200, "run.gap": 0.02}
     one, other = (
         Run("present-day", **small, **{"lot.*.strategy": name}) for name in ("uncontrolled", "v2g")
     )
@@ -115,6 +115,24 @@ def test_an_offer_does_not_know_the_days_surprises(town):
     pd.testing.assert_series_equal(*limits)
 
 
+@pytest.mark.parametrize("strategy", ["uncontrolled", "smart"])
+def test_at_a_flat_price_flexibility_gains_nothing_whatever_the_retail_price(town, strategy):
+    flat = {"demand.power_mw": 50, "thermal.plant.cost.c": 0, "lot.*.retail_per_mwh": 300}
+    accounts = Run(town, **flat, **{"lot.*.strategy": strategy}).accounts
+    assert accounts.profit.sum() > 100
+    np.testing.assert_allclose(accounts.flexibility_gain, 0, atol=1e-3)
+
+
+def test_a_v2g_award_under_a_tight_cap_is_delivered(town):
+    run = Run(town, run__foresight="perfect", lot=[{"name": "home", "max_active_share": 0.04}])
+    assert run.lots.n_charge.max() == 20
+    assert run.summary["missed_mwh"] <= 0.01 * run.summary["scheduled_mwh"]
+
+
+def test_a_look_ahead_that_ends_before_morning_is_warned_of(town):
+    assert any("lookahead_h is 1" in w for w in Run(town, run__lookahead_h=1).summary["warnings"])
+
+
 def own_rule(town, body):
     (town.parent / "mine.py").write_text("from agents import *\n" + body)
     return f"{town.parent / 'mine.py'}:Mine"
@@ -154,6 +172,10 @@ def test_a_users_behaviour_runs(town):
         (
             "class Mine(Strategy):\n  def bid(self, lot):\n    self.x = {1}\n    return Bid()",
             "a checkpoint cannot hold",
+        ),
+        (
+            "class Mine(Strategy):\n  def bid(self, lot):\n    self.x = [{3: 1}]\n    return Bid()",
+            "a dictionary with the key 3",
         ),
     ],
 )

@@ -118,3 +118,11 @@ def test_settlement_by_hand(tmp_path):
     assert (account.driver_bills, account.driver_pay) == pytest.approx((2.0, 0.4))
     assert account.profit == pytest.approx(1.0 + 2.0 - 0.4, abs=0.005)
     assert run.vehicles.wear.tolist() == pytest.approx([0.01])
+
+
+def test_resampled_stays_that_end_at_midnight_keep_their_energy(tmp_path):
+    rows = [(day * 24 + 16 + 1 / 6, day * 24 + 24, 10, 7, 0.2, 60) for day in range(2)]
+    resample = {"lot.lot.log.mode": "resample", "lot.lot.log.stays_per_vehicle_day": 1}
+    run = run_lot(tmp_path, rows, "v2g", days=3, fleet__vehicles=200, **resample)
+    # The log has no weekend stays, so a week's seven fall on its five weekdays.
+    assert run.summary["charged_mwh"] == pytest.approx(3 * 200 * 7 / 5 * 0.01, rel=1e-4)

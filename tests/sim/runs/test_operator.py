@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from configs import InputError
 from tests.agents.builders import Run, thermal, write_study
 
 BASE = thermal("base", 100, 10, extra="must_run = true")
@@ -95,3 +96,10 @@ def test_reserve_that_cannot_be_held_is_reported(tmp_path):
     run = Run(write_study(tmp_path, demand(24, (), 1) + BASE), demand__reserve_fraction=0.5)
     assert run.summary["reserve_shortfall_mwh"] == pytest.approx(24 * 20)
     assert run.summary["unserved_power_mwh"] == 0
+
+
+def test_a_total_that_a_later_day_cannot_meet_is_refused_at_once(tmp_path):
+    limits = f"charge = {{ max = {[20] * 24 + [5] * 24}, total = 200 }}"
+    offer = f'[[offer]]\nname = "a"\nvehicle_kw = 7\n{limits}'
+    with pytest.raises(InputError, match=r"offer\.a\.charge\.total.*day 1 allows 0 to 120"):
+        Run(write_study(tmp_path, demand(48, (), 2) + BASE + offer))
