@@ -95,6 +95,7 @@ class Aggregator(mesa.Agent[Any]):
             real_time=real_time_per_mwh,
         )
         self._last_price_per_mwh = day_ahead_per_mwh
+        self.operation.drop_plans()
         if self.settings.learn_margin and self.yesterday.scheduled_mwh > 0:
             missed_share = self.yesterday.missed_mwh / self.yesterday.scheduled_mwh
             wanted = min(MARGIN_PER_MISSED_SHARE * missed_share, LARGEST_MARGIN)

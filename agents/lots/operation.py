@@ -25,8 +25,7 @@ class Operation:
         self._curtailing = award.generation_mw < tender.offer.generation_mw - 1e-6
         self.scheduled_mw = award.meter_mw[:DAY_H]
         self.meter = Meter.new()
-        self._plans_kwh = np.empty((0, DAY_H + 1), dtype=np.float32)
-        self._planned = 0
+        self.drop_plans()
 
     def replan(self, bays: Bays) -> Bays:
         """Plan afresh for the vehicles that were parked at midnight."""
@@ -59,6 +58,11 @@ class Operation:
         meter.drivers_short[now] = np.count_nonzero(departures.short_kwh)
         meter.drivers_unreachable[now] = np.count_nonzero(departures.unreachable)
         meter.short_mwh[now] = departures.short_kwh.sum() / KW_PER_MW
+
+    def drop_plans(self) -> None:
+        """They are the lot's largest table, and need not outlive the day."""
+        self._plans_kwh = np.empty((0, DAY_H + 1), dtype=np.float32)
+        self._planned = 0
 
     def _add_plans(self, stays: Stays, now: int) -> int:
         """Append the stays' plans to today's, and return the row of the first."""

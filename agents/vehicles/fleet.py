@@ -102,7 +102,6 @@ class Fleet(mesa.Agent[Any]):
         """Begin a day: for each lot, the stays that drivers expect to begin within the horizon."""
         totals = ("discharged_kwh", "trip_unserved_kwh", "bills", "pay", "times_short")
         self._at_midnight = {name: getattr(self.state, name).copy() for name in totals}
-        self._residents.begin_day(day)
         self._visits_by_hour = {each.lot: each.arrivals_by_hour(day) for each in self._visitors}
 
         until_h = day * DAY_H + self._days.horizon_h

@@ -9,16 +9,16 @@ from agents.days import DAY_H
 from agents.stays import Arrivals, Stays
 from agents.vehicles.state import VehicleState
 from agents.vehicles.traits import Traits
-from agents.vehicles.trips import UNPLUGGED, Diary, Stops
+from agents.vehicles.trips import UNPLUGGED, Diary, SmallInts, Stops
 from optimizer import Floats, Ints
 
 
 @dataclass(frozen=True)
 class _Expected(Columns):
     vehicle: Ints
-    lot: Ints
-    arrive_h: Ints
-    depart_h: Ints
+    lot: SmallInts
+    arrive_h: SmallInts
+    depart_h: SmallInts
     energy_kwh: Floats
 
 
@@ -31,7 +31,7 @@ class Residents:
         self._target_kwh = traits.target_soc * traits.capacity_kwh
         self._least_kwh = traits.min_soc * traits.capacity_kwh
         self._gain_kw = traits.charger_kw * traits.efficiency
-        self._stops_by_hour: list[Stops] = []
+        self._stops_by_hour: dict[int, Stops] = {}
 
     def start(self) -> list[Arrivals]:
         """Park everyone as a day of charging on arrival would have left them at midnight.
@@ -59,13 +59,16 @@ class Residents:
             for at in expected.split(expected.lot, self._lots)
         ]
 
-    def begin_day(self, day: int) -> None:
+    def _sort_by_hour(self, day: int) -> None:
         stops = Stops.join(self._diary.stops(day))
-        self._stops_by_hour = stops.split(stops.true_arrive_h - day * DAY_H, DAY_H)
+        by_hour = stops.split(stops.true_arrive_h - day * DAY_H, DAY_H)
+        self._stops_by_hour = dict(enumerate(by_hour, day * DAY_H))
 
     def arrive(self, hour: int) -> list[Arrivals]:
         """Finish this hour's drives, and return those who plug in at each lot."""
-        stops, state = self._stops_by_hour[hour % DAY_H], self._state
+        if hour % DAY_H == 0:
+            self._sort_by_hour(hour // DAY_H)
+        stops, state = self._stops_by_hour.pop(hour), self._state
         before_kwh = state.energy_kwh[stops.vehicle]
         after_kwh = self._after_trip_kwh(before_kwh, stops)
         state.energy_kwh[stops.vehicle] = after_kwh
@@ -107,7 +110,9 @@ class Residents:
             )
         return arrivals
 
-    def _describe(self, vehicle: Ints, arrive_h: Ints, depart_h: Ints, energy_kwh: Floats) -> Stays:
+    def _describe(
+        self, vehicle: Ints, arrive_h: SmallInts, depart_h: SmallInts, energy_kwh: Floats
+    ) -> Stays:
         capacity_kwh = self._traits.capacity_kwh[vehicle]
         charger_kw = self._traits.charger_kw[vehicle]
         floor_kwh = self._state.floor_soc[vehicle] * capacity_kwh

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.columns import Columns
 from agents.days import DAY_H, Days
 from agents.streams import Streams
 from agents.vehicles.surprises import Surprises
 from optimizer import Bools, Floats, Ints
+
+type SmallInts = NDArray[np.int32]
 
 UNPLUGGED = -1
 DRIVE_H = 1
@@ -51,12 +54,12 @@ class Stops(Columns):
 
     vehicle: Ints
     trip_kwh: Floats
-    lot: Ints
-    arrive_h: Ints
-    depart_h: Ints
-    true_lot: Ints
-    true_arrive_h: Ints
-    true_depart_h: Ints
+    lot: SmallInts
+    arrive_h: SmallInts
+    depart_h: SmallInts
+    true_lot: SmallInts
+    true_arrive_h: SmallInts
+    true_depart_h: SmallInts
 
 
 @dataclass(frozen=True)
@@ -162,12 +165,12 @@ class Diary:
         return Stops(
             vehicle=vehicle,
             trip_kwh=trip_kwh[vehicle],
-            lot=lot,
-            arrive_h=midnight_h + arrive_h,
-            depart_h=midnight_h + depart_h,
-            true_lot=np.where(absent, UNPLUGGED, lot),
-            true_arrive_h=midnight_h + true_arrive_h,
-            true_depart_h=midnight_h + true_depart_h,
+            lot=lot.astype(np.int32),
+            arrive_h=(midnight_h + arrive_h).astype(np.int32),
+            depart_h=(midnight_h + depart_h).astype(np.int32),
+            true_lot=np.where(absent, UNPLUGGED, lot).astype(np.int32),
+            true_arrive_h=(midnight_h + true_arrive_h).astype(np.int32),
+            true_depart_h=(midnight_h + true_depart_h).astype(np.int32),
         )
 
     def _errand_km(self, day: int) -> float:

@@ -1,5 +1,6 @@
 """One run of a sweep, as a worker does it: from the inputs it was sent, touching no disk."""
 
+import gc
 import pickle
 from threading import Lock
 from typing import Any
@@ -22,6 +23,7 @@ def simulate(pickled_inputs: bytes, chpev_version: str) -> Outcome:
 
     if (here := versions()["chpev"]) != chpev_version:
         return failure(f"the worker has chpev {here}, but the sweep needs {chpev_version}")
+    gc.collect()  # A Mesa model refers to itself, so the last run's fleet is still in memory.
     inputs = pickle.loads(pickled_inputs)
     try:
         with _ONE_AT_A_TIME, pointing_into(inputs.plugins):
