@@ -90,6 +90,18 @@ class OuterLoop:
             if self._idle_rounds > MAX_IDLE_ROUNDS:
                 return
 
+    def polish(self) -> None:
+        """Work the best schedule out again, free of the rounding errors of many warm re-solves."""
+        assert self.best is not None
+        point = self.best.point
+        whole = np.append(self._master.switches, self._master.details)
+        with self._model.fixed(whole[whole < len(point.values)], point):
+            self._model.restart_finely()
+            fresh = self._converge(self._precision)
+        if fresh:
+            self.best = None
+            self._dispatch(fresh)
+
     def _record(
         self, loop: Literal["relaxed", "outer", "inner"], round_: int, lower: float, upper: float
     ) -> None:

@@ -52,6 +52,10 @@ def solve(
 
     schedule = read_schedule(master, loop.best.point, loop.best.dispatch)
     if violations := check(problem, schedule):
+        loop.polish()
+        schedule = read_schedule(master, loop.best.point, loop.best.dispatch)
+        violations = check(problem, schedule)
+    if violations:
         raise OptimizerError("the schedule failed its check: " + "; ".join(violations[:5]))
     cost = total_cost(problem, schedule)
     scale = max(abs(cost), 1.0)

@@ -156,6 +156,12 @@ class Model:
         self._make_integer(set())
         return self._run({"time_limit": math.inf})
 
+    def restart_finely(self) -> None:
+        """Drop the basis, and from now on keep to the rows ten times as closely."""
+        self._make_integer(set())
+        self._solver.optionsDict.update(primal_feasibility_tolerance=1e-8, time_limit=math.inf)
+        self._problem.solve(self._solver)
+
     def solve_integer(
         self,
         integer: Ints,

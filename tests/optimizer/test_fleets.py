@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from optimizer import Infeasible, Pool, Renewable, plan_lot, solve
+from optimizer.outer_loop import OuterLoop
 from tests.optimizer.builders import PENALTIES, Chargers, fleet, floats, problem, thermal
 from tests.optimizer.exact_model import solve_exactly
 
@@ -122,3 +123,22 @@ def test_a_lot_alone_matches_an_lp_of_its_vehicles(seed):
     assert not award.relief_mw.any()
     assert award.meter_mw.min() >= -limit_mw - 1e-6
     assert -price @ award.meter_mw == pytest.approx(best.fun, rel=3e-4)
+
+
+def test_a_schedule_spoilt_by_rounding_errors_is_worked_out_again(monkeypatch):
+    def clear():
+        chargers = random_chargers(0, 1)
+        case = problem(UNITS, DEMAND_MW, fleet_offers=(chargers.offer(),), penalties=PENALTIES)
+        return solve(case, replies=chargers)
+
+    clean, run = clear(), OuterLoop.run
+
+    def run_and_drift(loop):
+        run(loop)
+        loop.best.point.values[loop._master.fleet_lots[0]._columns[0]] += 1e-3
+
+    monkeypatch.setattr(OuterLoop, "run", run_and_drift)
+    drifted = clear()
+    supply_mw = drifted.schedule.power_mw.sum(0) + drifted.schedule.fleet_awards[0].meter_mw
+    assert supply_mw == pytest.approx(DEMAND_MW, abs=1e-6)
+    assert drifted.cost == pytest.approx(clean.cost, rel=1e-6)
