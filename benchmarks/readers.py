@@ -1,4 +1,4 @@
-"""Time and memory of the readers against file size: `python benchmarks/readers.py`.
+"""Time and memory of the readers against file size: `python -m benchmarks.readers`.
 
 Each file is generated at two sizes and read in a fresh process. Linear growth shows as ratios no
 higher than that of the rows.

@@ -1,6 +1,6 @@
 """Kill runs at random moments, resume them, and compare their tables with an unbroken run's.
 
-python benchmarks/resume.py [--kills 20] [--seed 0] [-- arguments of `chpev run`]
+python -m benchmarks.resume [--kills 20] [--seed 0] [-- arguments of `chpev run`]
 """
 
 import argparse

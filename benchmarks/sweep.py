@@ -1,6 +1,6 @@
 """Time one sweep on one worker and on two, start-up and report included, and compare the tables.
 
-python benchmarks/sweep.py [--repeats 1] [-- further arguments of `chpev sweep`]
+python -m benchmarks.sweep [--repeats 1] [-- further arguments of `chpev sweep`]
 """
 
 import argparse
