@@ -1,0 +1,61 @@
+"""The manual: its Python runs, its commands are valid, and its links lead somewhere."""
+
+import re
+import shlex
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import configs
+from sim.cli.app import app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    words = [shlex.split(line, comments=True) for line in lines]
+    return [line[line.index("chpev") + 1 :] for line in words if "chpev" in line]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_snippets_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for snippet in blocks(page, "python"):
+        if saved_as := re.match(r"# (\w+\.py)\n", snippet):
+            assert len(snippet.splitlines()) < 30
+            Path(saved_as[1]).write_text(snippet, "utf-8")
+        else:
+            exec(snippet, {})
+            assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("words", [c for page in PAGES for c in commands(page)], ids=" ".join)
+def test_commands_and_their_keys_are_valid(words):
+    command = get_command(app).commands[words[0]]
+    command.make_context(words[0], words[1:])
+    study = next((word for word in words if word in configs.bundled_studies()), None)
+    for flag, text in pairwise(words):
+        if flag == "--set":
+            configs.load_study(study, dict([configs.parse_override(text)]))
+        elif flag == "--vary":
+            key, _, values = text.partition("=")
+            for value in configs.parse_values(values):
+                configs.load_study(study, {key: value})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
