@@ -11,8 +11,8 @@ from optimizer.errors import OptimizerError
 from optimizer.lp import Point
 from optimizer.master import Master
 from optimizer.system import Floats, Ints
+from optimizer.tolerances import STEP_MW
 
-STEP_MW = 1e-3
 MAX_ROUNDS = 100
 
 

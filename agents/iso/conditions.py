@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from optimizer import Floats, Penalties
 
 NEGLIGIBLE_MW = 1e-4
+MISSES = ("unserved_power", "unserved_heat", "spilled_power", "spilled_heat")
+"""The ways to miss a balance. Each has a penalty by this name, and a power with `_mw` after it."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agents.iso.conditions import NEGLIGIBLE_MW, Conditions, MarketRules
+from agents.iso.conditions import MISSES, NEGLIGIBLE_MW, Conditions, MarketRules
 from optimizer import (
     Bools,
     Floats,
@@ -86,7 +86,7 @@ class RealTime:
         return Hour(actual, lots_mw, plan.on[:, step], store_heat_mw, dispatch)
 
     def _worse_than_planned(self, dispatch: HourDispatch) -> bool:
-        misses = ("unserved_power_mw", "unserved_heat_mw", "spilled_power_mw", "spilled_heat_mw")
+        misses = [f"{miss}_mw" for miss in MISSES]
         return any(
             getattr(dispatch, miss) > getattr(self._plan, miss)[self._step] + NEGLIGIBLE_MW
             for miss in misses

@@ -18,7 +18,7 @@ from agents.lots.terms import LotSettings, Terms
 from agents.rules import keep_storable, restore_memory, save_memory
 from agents.stays import Arrivals, Departures, Readings, Stays
 from agents.streams import Streams
-from optimizer import FleetAward, FleetOffer, Floats, Profile
+from optimizer import FleetAward, Floats, Profile
 
 # The margin moves this far, each day, toward a multiple of the share of its award the lot missed.
 MARGIN_LEARNING_RATE = 0.3
@@ -53,13 +53,12 @@ class Aggregator(mesa.Agent[Any]):
     def name(self) -> str:
         return self.settings.name
 
-    def offer(self, day: int, bookings: Stays, generation_forecast_mw: Floats) -> FleetOffer:
+    def offer(self, day: int, bookings: Stays, generation_forecast_mw: Floats) -> None:
         view = self._view(day)
         stays = Stays.join([self.bays, bookings])
         self.tender = Tender(
             self.settings, self._terms(view), stays, generation_forecast_mw, view.last_price_per_mwh
         )
-        return self.tender.offer
 
     def reply(self, price_per_mwh: Floats) -> list[Profile]:
         return self.tender.catalogue.reply(price_per_mwh)
@@ -83,7 +82,7 @@ class Aggregator(mesa.Agent[Any]):
             self.operation.count(hour, departures)
         return departures
 
-    def settle(self, day_ahead_per_mwh: Floats, real_time_per_mwh: Floats) -> LotDay:
+    def settle(self, day_ahead_per_mwh: Floats, real_time_per_mwh: Floats) -> None:
         """Close the books, and learn from them."""
         self.yesterday = settle(
             self.settings,
@@ -101,7 +100,6 @@ class Aggregator(mesa.Agent[Any]):
             wanted = min(MARGIN_PER_MISSED_SHARE * missed_share, LARGEST_MARGIN)
             self.margin_share += MARGIN_LEARNING_RATE * (wanted - self.margin_share)
         keep_storable(self.strategy)
-        return self.yesterday
 
     def save(self) -> Arrays:
         return vars(self.bays) | {

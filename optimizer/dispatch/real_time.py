@@ -11,9 +11,8 @@ from optimizer.dispatch.price_search import Loads, search_prices
 from optimizer.problem import Penalties
 from optimizer.regions import Region, convex_pieces
 from optimizer.system import Bools, Cost, Floats, Unit
+from optimizer.tolerances import STEP_MW, TRACE_MW
 
-STEP_MW = 1e-3
-TRACE_MW = 1e-7
 # The hour is dispatched as asked, and then with a step more and less of each demand.
 POWER_STEPS = STEP_MW * np.array([0, 1, -1, 0, 0])
 HEAT_STEPS = STEP_MW * np.array([0, 0, 0, 1, -1])

@@ -101,10 +101,6 @@ class Linear:
         hours = np.arange(self.shape[0])
         return self.at(hours - 1) + np.where(hours == 0, initial, 0.0)
 
-    def following(self) -> Linear:
-        """An hourly expression one hour later, and zero in the last hour."""
-        return self.at(np.arange(self.shape[0]) + 1)
-
     def recent(self, span_h: int) -> Linear:
         """An hourly expression in this hour and those before it, as [hour, hours ago]."""
         hours = np.arange(self.shape[0])

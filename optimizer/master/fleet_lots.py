@@ -9,8 +9,7 @@ from optimizer.lp import Linear, Model, Point
 from optimizer.offers import FleetOffer, Pool, Profile
 from optimizer.schedule import FleetAward
 from optimizer.system import Floats, Ints
-
-TRACE_MW = 1e-7
+from optimizer.tolerances import TRACE_MW
 
 
 class FleetLot:

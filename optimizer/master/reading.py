@@ -7,8 +7,7 @@ from optimizer.lp import Point
 from optimizer.master.master import Master
 from optimizer.schedule import Schedule
 from optimizer.system import Bools, Floats
-
-TRACE_MW = 1e-7
+from optimizer.tolerances import TRACE_MW
 
 
 def read_schedule(master: Master, point: Point, dispatch: InnerResult | None) -> Schedule:

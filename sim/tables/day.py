@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from agents.days import DAY_H
+from agents.iso.conditions import MISSES
 from agents.iso.operator import ISO
 from agents.lots.aggregator import Aggregator
 from optimizer import Ints, unit_costs
@@ -22,7 +23,6 @@ from sim.world import World
 
 AGENT_LOT_COLUMNS = ("generation_mw", "curtailed_mw", "parked", "soc", "soc_min", "soc_max")
 NIGHT_H = 6
-MISSES = ("unserved_power", "unserved_heat", "spilled_power", "spilled_heat")
 ACCOUNT_TOTALS = ("scheduled_mwh", "missed_mwh", "short_mwh")
 ACCOUNT_COUNTS = ("departures", "drivers_short", "drivers_unreachable")
 

@@ -22,7 +22,7 @@ from sim.reporting.wording import tick
 
 # Okabe and Ito's palette, which stays distinct under the common colour-vision deficiencies.
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
-VERMILION, SKY, YELLOW, INK = "#D55E00", "#56B4E9", "#F0E442", "#1c2530"
+VERMILION, SKY, INK = "#D55E00", "#56B4E9", "#1c2530"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, INK)
 GREY, PALE = "#76818d", "#e3e7ec"
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
