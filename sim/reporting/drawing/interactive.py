@@ -60,7 +60,7 @@ def packed(panel: Panel) -> str:
 def plot(panel: Panel) -> Json:
     """Plotly's `data` and `layout`, and the `time` by which the page zooms panels together."""
     x, y = _axis(panel.x), _axis(panel.y)
-    layout = {"xaxis": x, "yaxis": y, "shapes": [*_tints(panel.x, "x"), *_tints(panel.y, "y")]}
+    layout = {"xaxis": x, "yaxis": y, "shapes": [*_ground(panel.x, "x"), *_ground(panel.y, "y")]}
     if panel.x.hidden and panel.y.hidden:
         y["scaleanchor"] = "x"
     by_x = all(isinstance(each, Area | Band | Line) for each in panel.marks) and not panel.x.hidden
@@ -90,7 +90,7 @@ def _axis(axis: Axis) -> Json:
         "gridcolor": PALE,
         "showline": True,
         "linecolor": GREY,
-        "zeroline": axis.zero_line,
+        "zeroline": axis.zero_line and not axis.scale,
         "zerolinecolor": GREY,
     }
     if axis.clock:
@@ -118,12 +118,20 @@ def _row_name(name: str) -> str:
     return "<br>".join(map(as_text, lines[:1] + [" ".join(lines[1:])] * (len(lines) > 1)))
 
 
-def _tints(axis: Axis, along: str) -> list[Json]:
+def _ground(axis: Axis, along: str) -> list[Json]:
+    """A scale's tints, and its zero line: Plotly's own would lie at place 0, not at value 0."""
+    if not axis.scale:
+        return []
+    wash = {"type": "rect", "fillcolor": WASH, "line": {"width": 0}}
+    parts: list[tuple[Json, tuple[float, float]]] = [(wash, part) for part in axis.scale.tinted]
+    if axis.zero_line:
+        parts.append(({"type": "line", "line": {"color": GREY, "width": 1}}, (0, 0)))
     other = "y" if along == "x" else "x"
-    wash = {"type": "rect", "fillcolor": WASH, "line": {"width": 0}, "layer": "below"}
-    wash |= {f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}  # type: ignore[dict-item]
-    parts = [_placed(axis, part) for part in (axis.scale.tinted if axis.scale else ())]
-    return [wash | {f"{along}0": low, f"{along}1": high} for low, high in parts]
+    across: Json = {"layer": "below", f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
+    return [
+        look | across | dict(zip((f"{along}0", f"{along}1"), _placed(axis, part), strict=True))
+        for look, part in parts
+    ]
 
 
 def _traces(mark: Mark, panel: Panel, by_x: bool) -> list[Json]:
