@@ -22,18 +22,23 @@ type _Terms = list[tuple[int, Case]]
 def margins_table(grid: Grid, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     rows = [
         point.values | row
-        for line in _lines(grid)
+        for line in _lines(grid, outcomes)
         for smaller, point in pairwise([Point({}, line[0].baselines["no_vehicles"]), *line])
         for row in _step(smaller.case, point.case, outcomes, grid.replicates)
     ]
     return pd.DataFrame(rows, columns=[*grid.varied, *_COLUMNS, "gap"])
 
 
-def _lines(grid: Grid) -> Iterator[list[Point]]:
-    """Points that differ only in the size of their fleet, the smallest first."""
+def _lines(grid: Grid, outcomes: Mapping[str, Outcome]) -> Iterator[list[Point]]:
+    """Points that differ only in the size of their fleet, the smallest first.
+
+    One whose runs all failed is stepped over, so that a line has no holes.
+    """
     lines: dict[tuple[Label, ...], list[Point]] = defaultdict(list)
     for point in sorted(grid.points, key=lambda point: point.case.study.fleet.vehicles):
-        lines[tuple(v for key, v in point.values.items() if key not in SIZE_KEYS)].append(point)
+        others = tuple(value for key, value in point.values.items() if key not in SIZE_KEYS)
+        if any("vehicles" in outcomes[point.case.run_key(r)] for r in range(grid.replicates)):
+            lines[others].append(point)
     yield from lines.values()
 
 
@@ -44,8 +49,9 @@ def _step(
         values = [outcomes[case.run_key(r)].get(name) for r in range(replicates)]
         return [np.nan if value is None else value for value in values]
 
-    low, high = (np.fmax.reduce(figures(case, "vehicles")) for case in (smaller, larger))
-    if not high > low:
+    # Only the baseline can have failed throughout, and it has no vehicles.
+    low, high = (np.fmax.reduce([0, *figures(case, "vehicles")]) for case in (smaller, larger))
+    if high <= low:
         return
 
     def per_vehicle(metric: str, figure: str, terms: _Terms, scale: float = 1) -> Row:

@@ -120,7 +120,15 @@ def _means(point: Point, rows: list[Row]) -> Iterator[Row]:
         least = -math.inf
         if metric in NEVER_NEGATIVE:  # So a run saves at most all that its baseline has.
             least = np.fmin.reduce([row[column] - row[metric] for row in rows], initial=0.0)
+        elif baseline == "none" and _ends_at_zero(metric, point, values):
+            least = 0.0
         yield point.values | {"metric": metric, "baseline": baseline} | estimate(values, least)
+
+
+def _ends_at_zero(metric: str, point: Point, values: list[float]) -> bool:
+    """Lots' own generation can turn a load negative, and a wider grid's prices a cost."""
+    is_cost = metric in ("total_cost", "comparable_cost") and not point.case.study.exchange
+    return (is_cost or metric == "peak_load_mw") and not any(value < 0 for value in values)
 
 
 def runs_table(rows: list[Row]) -> pd.DataFrame:

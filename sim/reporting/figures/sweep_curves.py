@@ -65,7 +65,8 @@ def sweep_chart(
 
 def _panel(rows: pd.DataFrame, shown: Comparison, layout: Layout, currency: str) -> Panel:
     unit, scale = (METRICS | MARGINS)[shown.metric].unit, None
-    if unit is None:  # Only money is multiplied by scarcity prices.
+    # Only money is multiplied by scarcity prices. V2G's few large savings are the finding itself.
+    if unit is None and shown.metric != "marginal_v2g_value":
         reach = [rows["ci_low"], rows["ci_high"], rows["gap"], -rows["gap"]]
         scale = scales.squeezed(rows["mean"], reach, across=not layout.x_key)
     is_total = shown.baseline == "none"
@@ -98,7 +99,7 @@ def key_axis(values: pd.Series) -> Axis:
     if len(positive) > 2 and positive[-1] > 20 * positive[(len(positive) - 1) // 2]:
         return Axis(f"{name} (logarithmic)", scale=scales.logarithmic(values))
     room = 0.05 * (values.max() - values.min())
-    return Axis(name, limits=(values.min() - room, values.max() + room))
+    return Axis(name, limits=(values.min() - room, values.max() + room)) if room else Axis(name)
 
 
 def _rows(rows: pd.DataFrame, layout: Layout) -> list[Mark]:

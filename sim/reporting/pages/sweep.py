@@ -1,6 +1,6 @@
 """The report of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -55,11 +55,11 @@ def sweep_page(results: Results) -> Page:
     layout = Layout.of(estimates, varied)
     # Earlier releases stored no margins.
     margins = judge_margins(results.tables.get("margins", _no_margins(varied)))
-    answer = SweepAnswer(estimates, margins, other_keys(estimates, varied), currency)
+    answer = SweepAnswer(estimates, margins, other_keys(estimates, varied), currency, _days(runs))
     sections = [
         Section(
             "The answer",
-            lead=[*answer.sentences(), *_failures(runs)],
+            lead=[*answer.sentences(), *_caveats(runs)],
             text=_reading(replicates, layout, estimates),
             charts=_cost_charts(estimates, layout, currency),
         ),
@@ -84,9 +84,17 @@ def _no_margins(varied: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(columns=[*varied, "metric", "mean", "ci_low", "ci_high", "gap"])
 
 
-def _failures(runs: pd.DataFrame) -> list[str]:
-    failed = runs["error"].notna().sum()
-    return [f"{failed:,} of {counted(len(runs), 'run')} failed, and are left out."] * bool(failed)
+def _days(runs: pd.DataFrame) -> int | None:
+    lengths = runs["days"].dropna().unique() if "days" in runs else ()
+    return int(lengths[0]) if len(lengths) == 1 else None
+
+
+def _caveats(runs: pd.DataFrame) -> Iterator[str]:
+    every = counted(len(runs), "run")
+    if failed := runs["error"].notna().sum():
+        yield f"{failed:,} of {every} failed, and are left out."
+    if unproved := (~runs["status"].isin(["optimal", "failed"])).sum():
+        yield f"In {unproved:,} of {every} a schedule was not proved optimal."
 
 
 def _reading(replicates: int, layout: Layout, estimates: pd.DataFrame) -> str:
@@ -119,7 +127,8 @@ def _margin_charts(margins: pd.DataFrame, layout: Layout, currency: str) -> list
         for name, metric in MARGINS.items()
         if select(margins, name, "no_vehicles")["mean"].abs().max() > 1e-9
     ]
-    if layout.x_key not in FLEET_KEYS or not shown:
+    # A single step is the cost per vehicle over again.
+    if layout.x_key not in FLEET_KEYS or not shown or margins[layout.x_key].nunique() < 2:
         return []
     caption = (
         "Each point is the change from the next smaller fleet, for each vehicle added, over the "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sim.reporting.figures.sweep_layout import FLEET_KEYS, split
 from sim.reporting.sweep_estimates import key_value, select
-from sim.reporting.wording import money, number
+from sim.reporting.wording import counted, money, number
 
 MOST_LINES = 3
 NEGLIGIBLE = 1e-6
@@ -21,81 +21,111 @@ class SweepAnswer:
     apart: Sequence[str]
     """The keys, other than the fleet's size, in which points differ."""
     currency: str
+    days: int | None
+    """None if the runs differ in length."""
 
     def sentences(self) -> list[str]:
         costs = select(self.estimates, "comparable_cost", "no_vehicles").dropna(subset="mean")
         if costs.empty:
             return ["No run finished together with its baseline, so there is no answer."]
         if not costs["vehicles"].any():
-            return list(self._without_vehicles())
+            return [*self._without_vehicles(), *self._shortage()]
         largest = costs[costs["vehicles"] == costs["vehicles"].max()].sort_values("mean")
-        return [
-            *self._added_cost(largest),
-            *self._one_more(largest.iloc[0]),
-            *self._v2g(),
-            *self._shortage(),
-        ]
+        said = [*self._added_cost(largest), *self._v2g(), *self._shortage()]
+        return list(dict.fromkeys(said))
 
     def _without_vehicles(self) -> Iterator[str]:
         costs = select(self.estimates, "comparable_cost", "none").dropna(subset="mean")
         for _, row in _ends(costs.sort_values("mean")).iterrows():
-            yield self._at(row, f"the system costs {self._amount(row)}.")
-        yield from self._shortage()
+            yield self._at(row, f"the system costs {self._amount(row)}{self._span}.")
 
     def _added_cost(self, largest: pd.DataFrame) -> Iterator[str]:
         if len(largest) > MOST_LINES:
             yield f"Of {len(largest):,} cases, these are the cheapest fleet and the dearest."
         for _, row in _ends(largest).iterrows():
-            each = money(abs(row["mean"]) / row["vehicles"], self.currency, None)
-            text = f"{number(row['vehicles'], 0)} vehicles change the cost by {self._amount(row)}"
-            doubt = ", which may be no change" if _is_doubtful(row) else f", or {each} each"
-            yield self._at(row, f"{text}{doubt}.")
+            vehicles = round(row["vehicles"])
+            fleet = f"{counted(vehicles, 'vehicle')} change{'s' * (vehicles == 1)}"
+            each = money(row["mean"] / vehicles, self.currency, None)
+            doubt = "which may be no change" if _is_doubtful(row) else f"or {each} each"
+            text = f"{fleet} the cost{self._span} by {self._amount(row)}, {doubt}."
+            yield self._at(row, " ".join([text, *self._one_more(row)]))
 
-    def _one_more(self, cheapest: pd.Series) -> Iterator[str]:
-        line = self.margins[
-            (self.margins[list(self.apart)] == cheapest[list(self.apart)]).all(axis=1)
-        ]
+    def _one_more(self, point: pd.Series) -> Iterator[str]:
+        line = self.margins[(self.margins[list(self.apart)] == point[list(self.apart)]).all(axis=1)]
         costs = line[line["metric"] == "marginal_cost"].dropna(subset="mean")
         if len(costs) < 2:
             return
-        first, last = costs.iloc[0], costs.iloc[-1]
-        text = f"one more vehicle costs {self._step(first)}, and {self._step(last)}."
-        emitted = line["mean"][line["metric"] == "marginal_emissions_kg"].dropna()
+        first, last = (self._step(costs.iloc[n]) for n in (0, -1))
+        yield f"One more vehicle costs {first}, and {last}."
+        emitted = line["mean"][line["metric"] == "marginal_emissions_kg"].dropna().round(3)
         if emitted.any():
             early, late = (number(emitted.iloc[n], signed=True) for n in (0, -1))
-            text += f" Its CO₂ is {early} kg at first, and {late} kg at last."
-        yield self._at(first, text)
+            yield f"Its CO₂ is {early} kg at first, and {late} kg at last."
 
     def _v2g(self) -> Iterator[str]:
-        values = self.margins[self.margins["metric"] == "marginal_v2g_value"].dropna(subset="mean")
+        values = self.margins[self.margins["metric"] == "marginal_v2g_value"]
         keys = [key for key in self.apart if values[key].nunique() > 1]
-        lines = split(values, keys) if len(values) else []
+        lines = [steps for steps in split(values, keys) if steps["mean"].notna().any()]
         for steps in lines[:MOST_LINES]:
-            yield self._at(steps.iloc[0], self._where_v2g_runs_out(steps), keys)
+            yield self._at(steps.iloc[0], self._v2g_value(steps), keys)
+        if len(lines) > MOST_LINES:
+            yield f"margins.csv has V2G's value in all {len(lines):,} cases."
 
-    def _where_v2g_runs_out(self, steps: pd.DataFrame) -> str:
+    def _v2g_value(self, steps: pd.DataFrame) -> str:
+        if len(steps) == 1:  # An average says nothing of where the value ends.
+            step = steps.iloc[0]
+            doubt = ", which may be nothing" * bool(_is_doubtful(step))
+            return (
+                f"over smart charging, V2G saves {self._amount(step)} a vehicle in a fleet of "
+                f"{number(step['to_vehicles'])}{doubt}."
+            )
         gains = steps[(steps["mean"] > NEGLIGIBLE) & ~_is_doubtful(steps)]
-        if gains.empty:
-            return "V2G saves nothing over smart charging that this sweep can show."
-        last, most = gains.iloc[-1], steps["to_vehicles"].max()
-        saving = f"over smart charging, each further vehicle saves {self._step(last)}"
-        if last["to_vehicles"] == most:
-            return f"V2G's value has not run out by {number(most)} vehicles: {saving}."
+        if len(gains):
+            return self._where_v2g_runs_out(steps, gains)
+        added = steps["to_vehicles"] - steps["from_vehicles"]
+        total = money((steps["mean"] * added).sum(skipna=False), self.currency, None)
         return (
-            f"V2G's value runs out by {number(last['to_vehicles'])} vehicles: {saving}, and beyond "
-            "that nothing that this sweep can show."
+            "no single step between fleets shows that V2G saves anything over smart charging. "
+            f"Together they come to {total} at {number(steps['to_vehicles'].max())} vehicles."
+        )
+
+    def _where_v2g_runs_out(self, steps: pd.DataFrame, gains: pd.DataFrame) -> str:
+        """A step that shows no saving may only be uncertain, so what it could hide counts."""
+        last = gains.iloc[-1]
+        start, end = number(last["from_vehicles"]), number(last["to_vehicles"])
+        saving = f"over smart charging, each further vehicle saves {self._step(last)}"
+        later = steps[steps["from_vehicles"] >= last["to_vehicles"]]
+        if later.empty:
+            return f"V2G's value has not run out at {start} vehicles: {saving}."
+        most = (later["ci_high"].fillna(later["mean"]) + later["gap"]).max(skipna=False)
+        if not most < gains["mean"].max():
+            return (
+                f"this sweep cannot tell whether V2G's value runs out: {saving}, and the later "
+                "steps are too uncertain. More replicates or a lower run.gap would narrow them."
+            )
+        rest = f"at most {money(most, self.currency, None)}" if most > NEGLIGIBLE else "nothing"
+        return (
+            f"V2G's value runs out by {end} vehicles, as far as this sweep can show: {saving}, "
+            f"and beyond that {rest}."
         )
 
     def _shortage(self) -> Iterator[str]:
         for carrier in ("power", "heat"):
-            rows = select(self.estimates, f"unserved_{carrier}_mwh", "none")
-            if len(short := rows[rows["mean"] > NEGLIGIBLE]):
-                first = short.sort_values("vehicles", kind="stable").iloc[0]
-                text = (
-                    f"{carrier} first goes unserved at {number(first['vehicles'], 0)} vehicles, by "
-                    f"{number(first['mean'])} MWh; costs include its penalty."
-                )
-                yield self._at(first, text)
+            rows, added = (
+                select(self.estimates, f"unserved_{carrier}_mwh", baseline)
+                for baseline in ("none", "no_vehicles")
+            )
+            rows = rows.assign(anyway=rows["mean"] - added["mean"].to_numpy())
+            short = rows[rows["mean"] > NEGLIGIBLE].sort_values("vehicles", kind="stable")
+            firsts = [line.iloc[0] for line in split(short, self.apart) if len(line)]
+            for first in firsts[:MOST_LINES]:
+                yield self._at(first, f"{carrier} {_unserved(first)}; costs include its penalty.")
+            if len(firsts) > MOST_LINES:
+                yield f"In all, {carrier} goes unserved in {len(firsts):,} cases."
+
+    @property
+    def _span(self) -> str:
+        return f" over {counted(self.days, 'day')}" if self.days else ""
 
     def _at(self, row: pd.Series, text: str, keys: Sequence[str] | None = None) -> str:
         values = [_named(k, row[k]) for k in (self.apart if keys is None else keys)]
@@ -116,6 +146,16 @@ class SweepAnswer:
 
 def other_keys(estimates: pd.DataFrame, varied: Sequence[str]) -> list[str]:
     return [key for key in varied if key not in FLEET_KEYS and estimates[key].nunique() > 1]
+
+
+def _unserved(row: pd.Series) -> str:
+    amount, fleet = f"{number(row['mean'])} MWh", counted(round(row["vehicles"]), "vehicle")
+    if not row["vehicles"]:
+        return f"goes unserved even with no vehicles, by {amount}"
+    if row["anyway"] > NEGLIGIBLE:
+        anyway = f"{number(row['anyway'])} MWh"
+        return f"goes unserved even with no vehicles, by {anyway}, and by {amount} with {fleet}"
+    return f"first goes unserved at {fleet}, by {amount}"
 
 
 def _named(key: str, value: object) -> str:

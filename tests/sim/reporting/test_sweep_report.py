@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sim.reporting import build_page
+from sim.reporting.drawing.interactive import plot
 from sim.reporting.drawing.marks import Points
 from sim.reporting.figures.sweep_layout import STRATEGY_COLOURS, Layout
 from sim.reporting.sweep_estimates import METRICS, judge, select
@@ -67,6 +69,13 @@ def test_a_broken_system_does_not_flatten_the_other_curves(page):
     assert smart - v2g > 0.4
     assert smart < broken < 1
     assert "logarithmic" in page.charts[0].caption
+
+
+def test_the_zero_line_of_such_an_axis_lies_at_its_zero(page):
+    layout = plot(page.charts[0].panels[0])["layout"]
+    axis, line = layout["yaxis"], layout["shapes"][-1]
+    assert line["y0"] == line["y1"] == axis["tickvals"][axis["ticktext"].index("0")] != 0
+    assert not axis["zeroline"]
 
 
 def test_a_difference_within_the_gap_is_hollow_and_marked(page):
@@ -194,34 +203,61 @@ def test_a_sweep_in_which_every_run_failed():
     assert page.charts == []
 
 
+def with_margins(v2g_values):
+    """Fleets of 100 and 200, whose vehicles cost 1 and then 3. Values come with a half-width."""
+    made = made_up.sweep({FLEET: [100, 200]}, lambda point: point[FLEET] ** 2 / 100)
+    made["runs"]["days"] = 5
+    steps = {"cost": [(1.0, 0.1), (3.0, 0.1)], "v2g_value": v2g_values}
+    margins = pd.DataFrame(
+        {FLEET: 100 * n, "from_vehicles": 100 * n - 100, "to_vehicles": 100 * n}
+        | {"metric": f"marginal_{metric}", "replicates": 2, "gap": 0.0}
+        | {"mean": mean, "ci_low": mean - half, "ci_high": mean + half}
+        for metric, values in steps.items()
+        for n, (mean, half) in enumerate(values, 1)
+    )
+    return build_page(replace(made, tables=made.tables | {"margins": margins}))
+
+
+def test_the_report_opens_with_the_cost_and_its_margins():
+    page = with_margins([])
+    assert (
+        page.sections[0]
+        .lead[0]
+        .startswith(
+            "200 vehicles change the cost over 5 days by $400 ($390 to $410), or $2 each. "
+            "One more vehicle costs $1 ($0.900 to $1.10) up to 100 vehicles, and $3"
+        )
+    )
+    assert "margins" in [chart.name for chart in page.charts]
+
+
 @pytest.mark.parametrize(
-    ("last_saving", "said"),
+    ("values", "said"),
     [
-        (0.01, "runs out by 100 vehicles: over smart charging, each further vehicle saves $3 "),
-        (2.0, "not run out by 200 vehicles: over smart charging, each further vehicle saves $2 "),
+        ([(3, 1), (0.25, 0.5)], "runs out by 100 vehicles, .* saves .3 .* at most .0.750"),
+        ([(3, 1), (-2, 1)], "runs out by 100 vehicles, .* beyond that nothing"),
+        ([(3, 1), (3, 4)], "cannot tell whether"),
+        ([(3, 1), (np.nan, 1)], "cannot tell whether"),
+        ([(3, 1), (2, 1)], "not run out at 100 vehicles: .* saves .2 "),
+        ([(3, 4), (2, 4)], "No single step .* come to .500 at 200 vehicles"),
+        ([(3, 1)], "V2G saves .3 .* a vehicle in a fleet of 100.$"),
     ],
 )
-def test_the_report_opens_with_the_cost_its_margins_and_where_v2g_runs_out(last_saving, said):
-    made = made_up.sweep({FLEET: [100, 200]}, lambda point: point[FLEET] ** 2 / 100)
-    steps = [
-        (100, "cost", 1.0),
-        (200, "cost", 3.0),
-        (100, "v2g_value", 3.0),
-        (200, "v2g_value", last_saving),
-    ]
-    margins = pd.DataFrame(
-        {FLEET: n, "from_vehicles": n - 100, "to_vehicles": n, "metric": f"marginal_{metric}"}
-        | {"replicates": 2, "mean": mean, "ci_low": mean - 0.1, "ci_high": mean + 0.1, "gap": 0.0}
-        for n, metric, mean in steps
-    )
-    page = build_page(replace(made, tables=made.tables | {"margins": margins}))
-    cost, one_more, v2g = page.sections[0].lead[:3]
-    assert cost == "200 vehicles change the cost by $400 ($390 to $410), or $2 each."
-    assert one_more.startswith(
-        "One more vehicle costs $1 ($0.900 to $1.10) up to 100 vehicles, and $3"
-    )
-    assert said in v2g
-    assert "margins" in [chart.name for chart in page.charts]
+def test_no_more_is_said_of_v2g_than_the_steps_show(values, said):
+    assert re.search(said, with_margins(values).sections[0].lead[1])
+
+
+@pytest.mark.parametrize(
+    ("added_mwh", "said"),
+    [(9, "first goes unserved at 10 vehicles, by 9 MWh"), (2, "even with no vehicles, by 7 MWh")],
+)
+def test_vehicles_are_blamed_only_for_the_shortage_that_they_cause(added_mwh, said):
+    made = made_up.sweep({FLEET: [10]}, lambda _: 1.0)
+    made["means"].loc[made["means"]["metric"] == "unserved_power_mwh", "mean"] = [9, added_mwh, 0]
+    made["runs"].loc[0, "status"] = "time_limit"
+    lead = build_page(made).sections[0].lead
+    assert said in lead[1]
+    assert lead[-1] == "In 1 of 2 runs a schedule was not proved optimal."
 
 
 def test_an_earlier_releases_interval_is_not_shown_below_zero():

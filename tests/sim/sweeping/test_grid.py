@@ -152,6 +152,22 @@ def test_no_interval_goes_below_what_is_possible(worked_example):
     assert means["ci_high"].iloc[0] == pytest.approx(4 + 12.7062 * 4, abs=1e-3)
 
 
+def test_a_cost_ends_at_zero_but_a_difference_in_cost_does_not(worked_example):
+    means = tabulate(*worked_example)["means"].query("metric == 'comparable_cost'")
+    assert means["ci_low"].tolist() == pytest.approx([0, 60 - 127.062, -40 - 127.062], abs=1e-3)
+
+
+def test_margins_step_over_a_fleet_whose_runs_failed(study):
+    grid = span(study, {"fleet.vehicles": [10, 20, 30]})
+    sizes = {case.run_key(0): case.study.fleet.vehicles for case in grid.cases}
+    outcomes = {
+        key: failure("no luck") if n == 20 else {"vehicles": n, "comparable_cost": n**2}
+        for key, n in sizes.items()
+    }
+    costs = margins_table(grid, outcomes).query("metric == 'marginal_cost'")
+    assert costs[["from_vehicles", "mean"]].to_numpy().tolist() == [[0, 10], [10, 40]]
+
+
 def test_margins_are_slopes_between_neighbouring_fleets(study):
     """Smart charging costs n² / 10, and V2G saves 3 for each of the first 10 vehicles."""
     vary = {"fleet.penetration": [0.3, 0.1], "lot.*.strategy": ["smart", "v2g"]}
