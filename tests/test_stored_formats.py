@@ -38,3 +38,6 @@ def test_a_checkpoint_resumes(tmp_path):
     assert resumed["system"].hour.tolist() == list(range(48))
     for column in ("driven_kwh", "initial_kwh"):
         pd.testing.assert_series_equal(resumed["vehicles"][column], whole["vehicles"][column])
+    # The stored day's bound is not one for any profile.
+    assert "proved_gap_cost" not in resumed.summary
+    assert any("without a proved gap" in warning for warning in resumed.summary["warnings"])

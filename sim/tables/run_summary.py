@@ -36,6 +36,10 @@ ENERGY_WARNINGS = {
     "cut_charging_mwh": "of charging was cut, with all other demand shed already",
     "trip_unserved_mwh": "of driving was beyond what the batteries held",
 }
+RELEASE_1_0_WARNING = (
+    "Days that release 1.0 ran put no price on drivers left short, count in no surplus or lost "
+    "opportunity, and leave the run without a proved gap."
+)
 MORNING_H = 8
 NEGLIGIBLE_MWH = 1e-6
 
@@ -77,10 +81,9 @@ def summarise_run(inputs: Inputs, days: pd.DataFrame) -> dict[str, Any]:
     }
     warnings = [*_outcome_warnings(summary, len(unproved)), *_study_warnings(inputs, summary)]
     warnings += [*overload_warnings(summary), *pricing_warnings(summary, market.currency)]
-    if "make_whole" not in days or days["make_whole"].isna().any():
-        warnings.append("Days that an earlier release ran count in no surplus or lost opportunity.")
     if "denied_mwh" not in days or days["denied_mwh"].isna().any():
-        warnings.append("Days that an earlier release ran put no price on drivers left short.")
+        warnings.append(RELEASE_1_0_WARNING)
+        del summary["proved_gap_cost"]  # Their bounds held only for the profiles on offer.
     return summary | {"warnings": warnings}
 
 
