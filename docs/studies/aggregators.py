@@ -5,13 +5,12 @@
 This prints the tables of aggregators.md, and draws its figure.
 """
 
-import argparse
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import Keys, command, run_all, show
 
 import sim
 from sim.reporting.drawing import palette
@@ -62,17 +61,12 @@ IN_THOUSANDS = {
 
 
 def over_seeds(
-    study: Path | str, keys: dict[str, object], stem: Path, read: Callable[[sim.Results], Figures]
+    study: Path | str, keys: Keys, stem: Path, read: Callable[[sim.Results], Figures]
 ) -> pd.DataFrame:
-    """A row of figures for each seed. A run that is already stored is not repeated."""
-    rows = []
-    for seed in SEEDS:
-        folder = Path(f"{stem}-{seed}")
-        if not (folder / "summary.json").exists():
-            print(f"Running {folder}", flush=True)
-            sim.run(study, seed=seed, overrides=keys, out=folder, overwrite=True, report=False)
-        rows.append(read(sim.load(folder)))
-    return pd.DataFrame(rows)
+    """A row of figures for each seed."""
+    runs = {Path(f"{stem}-{seed}"): keys | {"run.seed": seed} for seed in SEEDS}
+    run_all(study, runs)
+    return pd.DataFrame([read(sim.load(folder)) for folder in runs])
 
 
 def arbitrage(results: sim.Results) -> Figures:
@@ -146,21 +140,19 @@ def with_interval(values: pd.Series) -> str:
     found = estimate(values)
     mean, half_width = found["mean"], found["ci_high"] - found["mean"]
     digits = 0 if half_width >= 10 else 1 if half_width >= 1 or abs(mean) >= 30 else 2
-    return f"{mean:z,.{digits}f} ± {half_width:,.{digits}f}".replace("-", "−")
+    return f"{mean:z,.{digits}f} ± {half_width:,.{digits}f}"
 
 
-def show(title: str, columns: dict[str, pd.DataFrame]) -> None:
-    """As Markdown: a row for each figure, with its mean and interval over the seeds."""
-    print(f"\n{title}\n\n| | {' | '.join(columns)} |\n| --- |{' ---: |' * len(columns)}")
-    for name in next(iter(columns.values())):
-        print(f"| {name} | {' | '.join(with_interval(each[name]) for each in columns.values())} |")
+def show_means(title: str, columns: dict[str, pd.DataFrame]) -> None:
+    """A row for each figure, with its mean and interval over the seeds."""
+    show(title, pd.DataFrame({c: each.apply(with_interval) for c, each in columns.items()}), str)
 
 
 def report_rivals(out: Path) -> None:
     taker = play(out, "price-taker", "v2g", 1)
     shares = {n: percent_of(taker, play(out, f"rivals-{n}", "price-maker", n)) for n in RIVALS}
-    show("A price-taker's day, in MW and $", {"v2g": taker})
-    show("Rivals, in percent", {str(n): each for n, each in shares.items()})
+    show_means("A price-taker's day, in MW and $", {"v2g": taker})
+    show_means("Rivals, in percent", {str(n): each for n, each in shares.items()})
     print(f"\nCournot\n\n{cournot(np.array(RIVALS)).T.round(1)}")
     chart(shares).figure.savefig(out / "aggregators.png", dpi=110)
 
@@ -169,23 +161,16 @@ def report_reserve_and_pricing(out: Path) -> None:
     plain = {rule: weeks(out, rule, False) for rule in RULES}
     selling = {rule: weeks(out, rule, True) for rule in RULES}
     added = {rule: (selling[rule] - plain[rule])[[SOLD, *BY_VEHICLE_YEAR]] for rule in RULES}
-    show("What selling reserve adds; money is for each vehicle", added)
+    show_means("What selling reserve adds; money is for each vehicle", added)
     plain["Difference"] = plain["convex-hull"] - plain["marginal"]
     rows = [POWER_PRICE, RESERVE_PRICE, PRICED, *IN_THOUSANDS]
-    show("The rules' weeks, in $1,000", {name: each[rows] for name, each in plain.items()})
+    show_means("The rules' weeks, in $1,000", {name: each[rows] for name, each in plain.items()})
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    new_folder = Path(f"outputs/aggregators-{datetime.now():%Y%m%d-%H%M%S}")
-    parser.add_argument("--out", type=Path, default=new_folder, help="runs stored here are kept")
-    out = parser.parse_args().out
-    try:
-        report_rivals(out)
-        report_reserve_and_pricing(out)
-    except (sim.InputError, sim.OptimizerError) as error:
-        raise SystemExit(str(error)) from None
-    print(f"\nThe figure and every run are in {out}")
+    with command("aggregators") as given:
+        report_rivals(given.out)
+        report_reserve_and_pricing(given.out)
 
 
 if __name__ == "__main__":

@@ -5,13 +5,11 @@
 copenhagen.md says where to get the files. This prints that page's tables, and draws its figure.
 """
 
-import argparse
-from concurrent.futures import ProcessPoolExecutor
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import TODAYS_FLEET, Keys, command, imported, run_all, show, show_warnings
 
 import configs
 import sim
@@ -40,17 +38,7 @@ WEEKS = ("2020-01-13", "2020-04-13", "2020-07-13", "2020-10-12")
 
 # All that is added is an assumption.
 HEAT_PUMPS = {"heat_pump.HP_AIR.h_max_mw": 300}
-FLEET = {
-    "fleet.vehicles": 50_000,
-    "fleet.travel": "us-2022",
-    "fleet.type": [{"name": "small", "share": 2}, {"name": "large", "share": 3}],
-    "fleet.charger_kw": 11,
-    "fleet.target_soc": 0.8,
-    "fleet.trips.home_access": 0.85,
-    "fleet.plugging.rule": "by-need",
-    "fleet.ageing.pack_price_per_kwh": 115,
-    "fleet.drivers.behaviour": "fixed",
-}
+FLEET = TODAYS_FLEET | {"fleet.vehicles": 50_000}
 CASES = {
     "as it was": {},
     "vehicles, uncontrolled": FLEET | {"lot.*.strategy": "uncontrolled"},
@@ -65,18 +53,13 @@ def week_folder(out: Path, case: str, monday: str) -> Path:
     return out / "-".join([*case.replace(",", "").lower().split(), monday])
 
 
-def run(study: Path, overrides: dict[str, object], folder: Path) -> None:
-    sim.run(study, overrides={"run.foresight": "perfect"} | overrides, out=folder, report=False)
-
-
-def run_all(study: Path, out: Path) -> None:
-    jobs = {out / "year": YEAR} | {
+def runs_in(out: Path) -> dict[Path, Keys]:
+    runs = {out / "year": YEAR} | {
         week_folder(out, case, monday): keys | {"run.start": monday, "run.days": 7}
         for case, keys in CASES.items()
         for monday in WEEKS
     }
-    with ProcessPoolExecutor(2) as pool:
-        list(pool.map(run, [study] * len(jobs), jobs.values(), jobs))
+    return {folder: {"run.foresight": "perfect"} | keys for folder, keys in runs.items()}
 
 
 def plant_types(study: configs.Study) -> dict[str, str]:
@@ -179,14 +162,6 @@ def chart(census: pd.DataFrame, year_mw: pd.DataFrame, fleets: dict[str, pd.Data
     return Chart("copenhagen", "Copenhagen 2020", "", panels)
 
 
-def show(title: str, table: pd.DataFrame) -> None:
-    """As Markdown."""
-    print(f"\n{title}\n\n| | {' | '.join(table.columns)} |\n| --- |{' ---: |' * table.shape[1]}")
-    for name, row in table.iterrows():
-        cells = (f"{value:z,.{int(abs(value) < 100)}f}".replace("-", "−") for value in row)
-        print(f"| {name} | {' | '.join(cells)} |")
-
-
 def report(study: Path, out: Path) -> None:
     types, year = plant_types(configs.load_study(study)), sim.load(out / "year")
     weeks = {case: [sim.load(week_folder(out, case, day)) for day in WEEKS] for case in CASES}
@@ -198,26 +173,15 @@ def report(study: Path, out: Path) -> None:
     show("The four weeks against the year", pd.DataFrame(spans))
     show("The four weeks as they were, and what each case adds", changes(weeks, types))
     show("The vehicles", pd.DataFrame({c: fleet_figures(each) for c, each in fleets.items()}))
-    for name, runs in ({"year": [year]} | weeks).items():
-        for warning in dict.fromkeys(w for results in runs for w in results.summary["warnings"]):
-            print(f"{name}: {warning}")
+    show_warnings({"year": [year]} | weeks)
     chart(census, year_mw, fleets).figure.savefig(out / "copenhagen.png", dpi=110)
-    print(f"\nThe figure, the study and every run are in {out}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path, help="the folder with dh-generator-data.csv")
-    new_folder = Path(f"outputs/copenhagen-{datetime.now():%Y%m%d-%H%M%S}")
-    parser.add_argument("--out", type=Path, default=new_folder, help="a new folder for the results")
-    arguments = parser.parse_args()
-    try:
-        study = sim.import_study(arguments.folder, arguments.out / "study").study
-        print(f"Running {study}: a year and {len(CASES) * len(WEEKS)} weeks", flush=True)
-        run_all(study, arguments.out)
-    except (sim.InputError, sim.OptimizerError) as error:
-        raise SystemExit(str(error)) from None
-    report(study, arguments.out)
+    with command("copenhagen", "the folder with dh-generator-data.csv") as given:
+        study = imported(given.folder, given.out)
+        run_all(study, runs_in(given.out))
+        report(study, given.out)
 
 
 if __name__ == "__main__":
