@@ -4,8 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from configs.size_limits import MAX_VEHICLES
+from sim.questions.amounts import amount
 from sim.questions.trail import Trail
 from sim.sweeping.statistics import estimate
+
+_HARMS = {
+    "unserved_power_mwh": "{} MWh of power goes unserved",
+    "unserved_heat_mwh": "{} MWh of heat goes unserved",
+    "drivers_short": "{} departure(s) are short of their target",
+}
 
 
 def hosted_fleet(trails: list[Trail], region_cars: int | None) -> dict[str, Any]:
@@ -17,7 +25,7 @@ def hosted_fleet(trails: list[Trail], region_cars: int | None) -> dict[str, Any]
     return figures | {
         "finding": findings.pop() if len(findings) == 1 else "mixed",
         "monotone": not any(trail.within_again() or trail.turn() for trail in done),
-        "answer": [*_verdict(done, figures, region_cars), *_doubts(trails)],
+        "answer": [*_verdict(done, figures, region_cars), *_at_the_limit(done), *_doubts(trails)],
     }
 
 
@@ -38,13 +46,15 @@ def _verdict(done: list[Trail], figures: dict[str, Any], region_cars: int | None
     limit, most = done[0].limit, done[0].most
     at_once = [trail for trail in done if trail.past == 0]
     never = [trail for trail in done if trail.past is None]
+    logged = done[0].rows[0]["vehicles"]
+    empty = "with the replayed logs alone" if logged else "with no vehicles at all"
+    further = "" if most in (region_cars, MAX_VEHICLES) else " Raise --most to search further."
     if len(at_once) == len(done):
         value = estimate([trail.rows[0][limit.result] for trail in done])["mean"]
-        yield f"The limit {limit} is passed with no vehicles at all: the result is {value:,.7g}."
+        yield f"The limit {limit} is passed {empty}: the result is {value:,.7g}."
         return
     if len(never) == len(done):
         value = estimate([trail.rows[most][limit.result] for trail in done])["mean"]
-        further = "" if most == region_cars else " Raise --most to search further."
         yield (
             f"The limit {limit} is never passed by the fleets tried, up to {most:,} vehicles; "
             f"there the result is {value:,.7g}.{further}"
@@ -54,14 +64,15 @@ def _verdict(done: list[Trail], figures: dict[str, Any], region_cars: int | None
         yield (
             f"The limit {limit} is passed in {len(done) - len(never)} of {len(done)} replicates, "
             f"at the earliest after {min(trail.within for trail in done):,} vehicles. In the "
-            f"others it is never passed up to {most:,}, so there is no mean; raise --most."
+            f"others it is never passed up to {most:,}, so there is no mean.{further}"
         )
     else:
         share = f", {figures['penetration']:.1%} of the region's cars," if region_cars else ""
-        yield f"The system takes {figures['vehicles']:,} vehicles{share} before {limit}."
+        beside = f", beside the {logged:,} of its replayed logs" * bool(logged)
+        yield f"The system takes {figures['vehicles']:,} vehicles{share} before {limit}{beside}."
         yield _uncertainty(done, figures)
     if at_once:
-        yield f"In {len(at_once)} of {len(done)} replicates it is passed with no vehicles at all."
+        yield f"In {len(at_once)} of {len(done)} replicates it is passed {empty}."
 
 
 def _uncertainty(done: list[Trail], figures: dict[str, Any]) -> str:
@@ -75,6 +86,17 @@ def _uncertainty(done: list[Trail], figures: dict[str, Any]) -> str:
         f"That is the mean of {len(done)} replicates, which found from {min(sizes):,} to "
         f"{max(sizes):,}; its 95% interval is {figures['ci_low']:,} to {figures['ci_high']:,}."
     )
+
+
+def _at_the_limit(done: list[Trail]) -> Iterator[str]:
+    """A fleet may keep one limit at another's expense: managed lots can leave drivers short."""
+    rows = [trail.rows[trail.within] for trail in done if trail.past != 0]
+    means = {name: estimate(row[name] for row in rows)["mean"] for name in _HARMS}
+    if harms := [_HARMS[name].format(amount(mean)) for name, mean in means.items() if mean > 1e-6]:
+        yield f"At the largest fleet that keeps the limit, {' and '.join(harms)}."
+    ends = [trail.rows[n] for trail in done for n in (trail.within, trail.past) if n is not None]
+    if any(row["status"] != "optimal" for row in ends):
+        yield "A schedule next to the limit was not proved optimal, so the fleet may be off."
 
 
 def _doubts(trails: list[Trail]) -> Iterator[str]:

@@ -45,7 +45,8 @@ class Trail:
 
     @property
     def failed(self) -> bool:
-        return any(row["status"] == "failed" for row in self.rows.values())
+        """A run that fails beyond the limit takes nothing from the answer."""
+        return any(n not in self._finished and n < self._end for n in self.rows)
 
     @property
     def past(self) -> int | None:
@@ -55,9 +56,7 @@ class Trail:
     @property
     def within(self) -> int:
         """The largest fleet before that."""
-        end = math.inf if (past := self.past) is None else past
-        finished = (n for n, row in self.rows.items() if row["status"] != "failed")
-        return max((n for n in finished if n < end), default=0)
+        return max((n for n in self._finished if n < self._end), default=0)
 
     @property
     def finding(self) -> str:
@@ -72,11 +71,11 @@ class Trail:
         """The largest fleet that keeps the limit though a smaller one passes it."""
         if self.failed or (past := self.past) is None:
             return None
-        return max((n for n in self.rows if n > past and not self.passes(n)), default=None)
+        return max((n for n in self._finished if n > past and not self.passes(n)), default=None)
 
     def turn(self) -> tuple[int, int] | None:
         """The two fleets between which the result moves furthest away from the limit."""
-        end = math.inf if self.past is None else self.past
+        end = self._end
         excess = {n: self.limit.excess(row[self.limit.result]) for n, row in self.rows.items()}
         excess = {n: each for n, each in excess.items() if n <= end and not math.isnan(each)}
         falls = [(excess[n] - excess[m], n, m) for n in excess for m in excess if n < m]
@@ -94,6 +93,14 @@ class Trail:
             if n not in (self.within, self.past)
             and abs(self.limit.excess(row[self.limit.result])) < self._gap(n)
         ]
+
+    @property
+    def _finished(self) -> list[int]:
+        return [n for n, row in self.rows.items() if row["status"] != "failed"]
+
+    @property
+    def _end(self) -> float:
+        return math.inf if (past := self.past) is None else past
 
     def _gap(self, size: int) -> float:
         return solver_gap(self.rows[size], self.limit.result)

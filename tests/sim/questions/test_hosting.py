@@ -84,6 +84,25 @@ def test_a_failed_run_gives_no_limit_until_it_is_resumed(search, cluster):
     assert [study.fleet.vehicles for study in cluster.studies][:6] == [0, 1000, 500, 250, 250, 125]
 
 
+def test_a_run_that_fails_beyond_the_limit_leaves_the_answer(search):
+    with pytest.warns(RuntimeWarning, match="failed"):
+        summary = search(lambda n, _: n / (n != 152), overrides={"fleet.vehicles": 101}).summary
+    assert (summary["status"], summary["vehicles"], summary["monotone"]) == ("failed", 100, True)
+
+
+def test_the_answer_says_what_else_gives_way_at_that_fleet(flat, cluster, tmp_path):
+    def figures(study):
+        n = study.fleet.vehicles
+        return {"vehicles": n + 3, "startups": n, "drivers_short": 2 * n, "status": "time_limit"}
+
+    cluster.figures = figures
+    asked = {"most": 8, "replicates": 1, "out": tmp_path / "out", "report": False}
+    answer = sim.hosting(flat, until="startups>5", **asked).summary["answer"]
+    assert "takes 5 vehicles before startups > 5, beside the 3 of its replayed logs" in answer[0]
+    assert "10 departure(s) are short" in answer[2]
+    assert "not proved optimal" in answer[3]
+
+
 def test_rounding_noise_passes_no_limit():
     assert not Limit.parse("unserved_power_mwh > 0").is_passed_by(1e-9)
     assert Limit.parse("aggregator_profit<-5").is_passed_by(-6)
