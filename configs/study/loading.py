@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -158,10 +158,14 @@ def override(raw: Raw, overrides: Overrides, folders: list[Path]) -> Raw:
     return raw
 
 
+def refuse_two_fleet_sizes(keys: Iterable[str]) -> None:
+    if {"fleet.vehicles", "fleet.penetration"} <= set(keys):
+        raise InputError("fleet.vehicles, fleet.penetration: each sets the fleet's size; give one")
+
+
 def _make_way_for_fleet_size(raw: Raw, overrides: Overrides) -> None:
     """A size given as a count replaces one given as a share, and the other way round."""
-    if {"fleet.vehicles", "fleet.penetration"} <= overrides.keys():
-        raise InputError("fleet.vehicles, fleet.penetration: each sets the fleet's size; give one")
+    refuse_two_fleet_sizes(overrides)
     if not isinstance(fleet := raw.get("fleet"), dict):
         return
     if "fleet.vehicles" in overrides:

@@ -1,8 +1,9 @@
 """What `sweep`, `hosting` and `sensitivity` share: a question's way from its checks to a folder."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from configs import InputError, Study
+from configs.study.loading import refuse_two_fleet_sizes
 from sim import lazy
 from sim.commands.arguments import Location, Overrides, Progress
 from sim.commands.folder_lifecycle import complete, new_job
@@ -49,6 +50,7 @@ def check_workers(workers: int | None) -> None:
         raise InputError(f"workers: should be at least 1, not {workers}")
 
 
-def refuse_set_and_varied(fixed: Overrides, varied: Iterable[str]) -> None:
+def refuse_set_and_varied(fixed: Overrides, varied: Collection[str]) -> None:
+    refuse_two_fleet_sizes({*fixed, *varied})
     if both := sorted(fixed.keys() & set(varied)):
         raise InputError(*(f"{key}: is both set and varied" for key in both))

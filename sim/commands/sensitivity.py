@@ -45,4 +45,5 @@ def sensitivity(
     base = configs.load_study(source, fixed)
     refuse_set_and_varied(fixed, ranges)
     question = lazy.Sampling.of(Case.of(base), ranges, samples, method, results, replicates)
+    question.announce()
     return ask(question, source, base, workers, scheduler, out, overwrite, report, progress)

@@ -28,6 +28,7 @@ _WIDE_INTERVAL = 0.3
 class Sobol:
     """Shares of a result's variance: from a key alone, and with all its interactions."""
 
+    rank = "total"
     columns = tuple(
         f"{index}{end}" for index in ("first_order", "total") for end in ("", "_low", "_high")
     )
@@ -54,11 +55,11 @@ class Sobol:
             }
 
     def verdict(self, indices: pd.DataFrame) -> str:
-        top = indices.iloc[indices["total"].argmax()]
+        top = indices.iloc[indices[self.rank].argmax()]
         return (
             f"{top['result']} depends most on {top['key']}, which has a part in {top['total']:.0%} "
             f"of its variance ({top['total_low']:.0%} to {top['total_high']:.0%})"
-            f"{_rivals(indices, 'total')}."
+            f"{_rivals(indices, self.rank)}."
         )
 
     def cautions(self, samples: int, indices: pd.DataFrame) -> Iterator[str]:
@@ -75,6 +76,7 @@ class Sobol:
 class Morris:
     """How far a result moves when one key moves, scaled to that key's whole range."""
 
+    rank = "mu_star"
     columns = ("mu", "mu_star", "mu_star_low", "mu_star_high", "sigma")
 
     def __init__(self, ranges: Sequence[KeyRange]) -> None:
@@ -100,11 +102,11 @@ class Morris:
             yield {"mu": mu, **_interval("mu_star", mu_star, half_width, np.inf), "sigma": sigma}
 
     def verdict(self, indices: pd.DataFrame) -> str:
-        top = indices.iloc[indices["mu_star"].argmax()]
+        top = indices.iloc[indices[self.rank].argmax()]
         mean, low, high = (amount(top[f"mu_star{end}"]) for end in ("", "_low", "_high"))
         return (
             f"{top['result']} depends most on {top['key']}, whose range moves it by {mean} "
-            f"({low} to {high}){_rivals(indices, 'mu_star')}."
+            f"({low} to {high}){_rivals(indices, self.rank)}."
         )
 
     def cautions(self, samples: int, indices: pd.DataFrame) -> Iterator[str]:
@@ -121,8 +123,8 @@ def _cube(ranges: Sequence[KeyRange]) -> dict[str, Any]:
 
 
 def _interval(name: str, mean: float, half_width: float, most: float) -> Row:
-    """Sampling can put an estimate where no index can be."""
-    ends = np.clip([mean, mean - half_width, mean + half_width], 0, most)
+    """Sampling can put an estimate where no index can be. Moved back, it is no more certain."""
+    ends = np.clip(np.clip(mean, 0, most) + np.array([0, -half_width, half_width]), 0, most)
     return dict(zip((name, f"{name}_low", f"{name}_high"), ends.tolist(), strict=True))
 
 

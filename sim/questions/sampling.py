@@ -15,11 +15,18 @@ from configs.errors import Faults, located
 from configs.suggestions import hint
 from sim.questions.key_ranges import KeyRange
 from sim.questions.methods import METHODS, Morris, Sobol
-from sim.questions.named_results import cases_for, check_result, measure, runs_for, solver_gap
+from sim.questions.named_results import (
+    baselines_for,
+    cases_for,
+    check_result,
+    measure,
+    runs_for,
+    solver_gap,
+)
 from sim.storage.job import Resumable
 from sim.sweeping.cases import Case, Point
 from sim.sweeping.grid import check_size
-from sim.sweeping.question import Answer, Compute
+from sim.sweeping.question import Answer, Compute, notify
 from sim.sweeping.statistics import METRICS, Row, estimate, runs_table
 from sim.sweeping.sweep_summary import summarise_runs
 
@@ -27,7 +34,7 @@ _USUAL_RESULTS = (
     "comparable_cost",
     *(m for m in METRICS if m not in ("comparable_cost", "cost_per_vehicle", "solver_gap_cost")),
 )
-_NEGLIGIBLE = 1e-6
+_FEWEST_TELLING_SAMPLES = 8
 
 
 class _Record(TypedDict):
@@ -79,9 +86,7 @@ class Sampling:
         check_size(samples * chosen.block, replicates, f"points ({samples:,} samples)")
         drawn = chosen.draw(samples, base.study.run.seed) if shares is None else np.array(shares)
         drawn = drawn.reshape(samples * chosen.block, len(ranges))
-        sampling = cls(base, chosen, drawn, results or _USUAL_RESULTS, replicates)
-        sampling.points  # noqa: B018  A point may be at fault though each range's ends are not.
-        return sampling
+        return cls(base, chosen, drawn, results or _USUAL_RESULTS, replicates)
 
     @classmethod
     def from_record(cls, base: Case, record: Mapping[str, Any]) -> Self:
@@ -91,8 +96,15 @@ class Sampling:
         """With the points, since another release of SALib may draw others."""
         return self._settings() | {"shares": self.shares.tolist()}
 
+    def announce(self) -> None:
+        """Before the points are checked, which takes minutes if there are thousands."""
+        baselines = ", and their baselines" * bool(baselines_for(self.results))
+        runs = len(self.shares) * self.replicates
+        notify(f"This needs {runs:,} runs{baselines}. Checking their studies.")
+
     @cached_property
     def points(self) -> list[Point]:
+        """One may be at fault though each range's ends are not."""
         points = []
         for shares in self.shares.tolist():
             pairs = zip(self.method.ranges, shares, strict=True)
@@ -109,9 +121,11 @@ class Sampling:
 
     def answer(self, compute: Compute) -> Answer:
         wanted = list(product(self.points, range(self.replicates)))
-        runs = list(runs_for(wanted, self.results))
-        outcomes = compute(runs, announce=True)
         per_sample = self.method.block * self.replicates
+        # The first runs are timed, so they come from different samples.
+        spread = (each for n in range(per_sample) for each in wanted[n::per_sample])
+        runs = list(runs_for(spread, self.results))
+        outcomes = compute(runs, announce=True)
         rows = [
             {"sample": n // per_sample} | measure(point, replicate, outcomes, self.results)
             for n, (point, replicate) in enumerate(wanted)
@@ -139,16 +153,16 @@ class Sampling:
         """The indices, what they say, and the cautions that go with them."""
         found: list[Row] = []
         cautions: list[str] = []
-        answer, constant, lacking = [], [], []
+        answer, constant, lacking, rare = [], [], [], []
         for result in self.results:
             shares, values = self._whole_samples(rows, result)
             if len(values) < 2 * self.method.block:
                 lacking.append(result)
-            elif np.ptp(values) <= _NEGLIGIBLE:
+            elif np.ptp(values) <= _rounding(values):
                 constant.append(result)
+            elif not (own := self._indices(result, shares, values)):
+                rare.append(result)
             else:
-                indices = zip(self.method.ranges, self.method.indices(shares, values), strict=True)
-                own = [{"key": each.key, "result": result} | row for each, row in indices]
                 found += own
                 answer.append(self.method.verdict(pd.DataFrame(own)))
                 cautions += self._doubts(rows, result, values)
@@ -156,12 +170,20 @@ class Sampling:
             answer.append(f"The same in every run, so without indices: {', '.join(constant)}.")
         if lacking:
             answer.append(f"Too few runs gave a value for indices of {', '.join(lacking)}.")
+        if rare:
+            answer.append(f"Varying too seldom for these samples to say why: {', '.join(rare)}.")
         table = pd.DataFrame(found, columns=["key", "result", *self.method.columns])
         return (
             table,
             answer,
             [*dict.fromkeys(cautions), *self.method.cautions(self._samples, table)],
         )
+
+    def _indices(self, result: str, shares: Floats, values: Floats) -> list[Row]:
+        """None if all are zero, which cannot be true of a result that varies."""
+        pairs = zip(self.method.ranges, self.method.indices(shares, values), strict=True)
+        rows = [{"key": each.key, "result": result} | row for each, row in pairs]
+        return rows if any(row[self.method.rank] > 1e-12 for row in rows) else []
 
     def _whole_samples(self, rows: list[Row], result: str) -> tuple[Floats, Floats]:
         """The points and their means over replicates, of the samples that lack no value."""
@@ -175,5 +197,16 @@ class Sampling:
                 f"{lost} of {self._samples} samples are left out, as a run in each gave no value. "
                 "The indices describe only the rest of the ranges."
             )
+        telling = (np.ptp(values.reshape(-1, self.method.block), axis=1) > _rounding(values)).sum()
+        if telling < min(_FEWEST_TELLING_SAMPLES, self._samples / 2):
+            yield (
+                f"{result} moves in only {telling} of {self._samples} samples, so its indices may "
+                "lie far outside their intervals."
+            )
         if values.std() < estimate(solver_gap(row, result) for row in rows)["mean"]:
             yield f"{result} varies by less than the solver's gap, so its indices may be noise."
+
+
+def _rounding(values: Floats) -> float:
+    """Less than this is the solver's, not a key's."""
+    return max(1e-6, 1e-9 * float(np.abs(values).max()))

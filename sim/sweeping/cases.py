@@ -21,6 +21,9 @@ from sim.storage.job import parse_study
 
 type Label = int | float | str
 
+# Each of a thousand samples may show one fault with a number of its own.
+_MOST_FAULTS = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -84,6 +87,8 @@ def check_inputs(cases: Iterable[Case], check: Callable[[Inputs], None]) -> dict
             inputs = case.inputs(0)
             check(inputs)
             files |= inputs.files
+        if len(set(faults)) >= _MOST_FAULTS:
+            break
     faults.raise_any()
     return files
 

@@ -1,5 +1,6 @@
 """A question that takes many runs. The plainest is a sweep."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
@@ -17,6 +18,10 @@ from sim.sweeping.who_gains import surplus_table
 
 type Answer = tuple[dict[str, pd.DataFrame], dict[str, Any]]
 """Tables and a summary."""
+
+
+def notify(sentence: str) -> None:
+    logging.getLogger("chpev.sweeping").info(sentence)
 
 
 class Compute(Protocol):

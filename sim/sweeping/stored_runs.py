@@ -19,7 +19,7 @@ from sim.storage.results import Results, write_results
 from sim.sweeping.cases import Case
 from sim.sweeping.cluster import Cluster, open_cluster
 from sim.sweeping.one_run import Outcome
-from sim.sweeping.question import Question
+from sim.sweeping.question import Question, notify
 from sim.sweeping.statistics import METRICS
 
 # A worker's first run is slow to start, so quick runs are timed over a few.
@@ -85,14 +85,14 @@ class _StoredRuns:
         total = len(self.outcomes) + len(left) + later
         if announce:
             stored = f", of which {len(self.outcomes):,} are stored" if self.outcomes else ""
-            _notify(f"This needs {total:,} runs{stored}. Timing the first few.")
+            notify(f"There are {total:,} distinct runs{stored}. Timing the first few.")
         if (cluster := self._cluster) is None:
             cluster = self._cluster = self._start_cluster(len(left) + later)
             self._progress(len(self.outcomes), total)
         for key, outcome in cluster.compute(_inputs(self._job, left)):
             self.outcomes[key] = _store(_path(self._folder, key), outcome)
             if announce and (forecast := _forecast(cluster, total - len(self.outcomes))):
-                _notify(forecast)
+                notify(forecast)
                 announce = False
             if not announce:
                 self._progress(len(self.outcomes), total)
@@ -104,10 +104,6 @@ class _StoredRuns:
             if key not in self.outcomes and (path := _path(self._folder, key)).exists():
                 self.outcomes[key] = _read(path)
         return [run for key, run in wanted.items() if key not in self.outcomes]
-
-
-def _notify(sentence: str) -> None:
-    logging.getLogger("chpev.sweeping").info(sentence)
 
 
 def _forecast(cluster: Cluster, left: int) -> str | None:

@@ -48,7 +48,7 @@ def test_a_simulated_study_has_the_indices_worked_by_hand(flat, cluster, tmp_pat
     assert results["indices"].iloc[:, 2:].stack().between(0, 1).all()
     assert "startups" in results.summary["answer"][-1]
     assert "needs 64 runs" in caplog.messages[0]
-    assert "the other 63 will take about 16 min on 2 worker" in caplog.messages[1]
+    assert "the other 63 will take about 16 min on 2 worker" in caplog.messages[2]
 
 
 def test_many_samples_close_in_on_them(flat):
@@ -87,6 +87,23 @@ def test_a_failed_run_costs_its_sample_and_is_reported(flat):
     assert tables["indices"]["total"].tolist() == pytest.approx([1, 0], abs=0.2)
 
 
+def test_a_rare_event_gets_no_confident_indices(flat):
+    def cost_of_runs(*numbers):
+        runs = answer(flat, RANGES, 8, product)[0]["runs"]
+        chosen = runs[[DEMAND, PRICE]].to_numpy()[list(numbers)].tolist()
+        return lambda study, _: float([study.demand.power_mw, study.thermal[0].cost.b] in chosen)
+
+    tables, summary = answer(flat, RANGES, 8, cost_of_runs(1))
+    assert tables["indices"].empty
+    assert "too seldom" in summary["answer"][0]
+    assert "only 1 of 8 samples" in answer(flat, RANGES, 8, cost_of_runs(0, 1))[1]["warnings"][0]
+
+
+def test_an_estimate_beyond_what_is_possible_is_not_made_certain(flat):
+    total = answer(flat, RANGES, 2, lambda study, _: study.thermal[0].cost.b)[0]["indices"].iloc[1]
+    assert total["total_low"] < total["total"] == 1
+
+
 def test_it_resumes_to_the_same_indices(flat, cluster, tmp_path):
     def stop(done, total):
         if done == 5:
@@ -113,6 +130,7 @@ def test_it_resumes_to_the_same_indices(flat, cluster, tmp_path):
         ({"ranges": {"thermal.u.p_min_mw": (0, 90), "thermal.u.p_max_mw": (1, 99)}}, "include"),
         ({"ranges": {}}, "at least one"),
         ({"overrides": {PRICE: 1}}, "both set and varied"),
+        ({"ranges": {"fleet.penetration": (0, 1)}, "overrides": {"fleet.vehicles": 7}}, "give one"),
         ({"samples": 1}, "at least 2"),
         ({"samples": 10**9}, "above the limit"),
         ({"method": "moris"}, 'did you mean "morris"'),
