@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib import rc_context
 from plotly.offline.offline import get_plotlyjs
 
 from sim.reporting.drawing import interactive
@@ -82,7 +83,8 @@ def write_page(page: Page, folder: Path, formats: Iterable[str] = ("png",)) -> P
     for chart, ending in product(page.charts, formats):
         quick = {"pil_kwargs": {"compress_level": 3}} if ending == "png" else {}
         path = folder / "figures" / f"{chart.name}.{ending}"
-        chart.figure.savefig(path, dpi=DOTS_PER_INCH, **quick)  # type: ignore[arg-type]
+        with rc_context({"pdf.fonttype": 42}):  # Journals refuse the default, Type 3.
+            chart.figure.savefig(path, dpi=DOTS_PER_INCH, **quick)  # type: ignore[arg-type]
     path = folder / "report.html"
     path.write_text(_html(page), encoding="utf-8", newline="\n")
     return path

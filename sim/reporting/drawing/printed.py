@@ -199,7 +199,7 @@ def _set_axis(axes: Axes, along: Literal["x", "y"], axis: Axis) -> None:
         limits = len(axis.names) - 0.5, -0.5
     elif axis.clock:
         first, last = floats(limits)  # type: ignore[arg-type]
-        _time_ticks(drawn, axis.title, axis.clock, last - first)
+        _time_ticks(drawn, axis.title, axis.clock, first, last)
         limits = tuple(_placed(axis, [first, last]))
     elif axis.step:
         drawn.set_major_locator(MultipleLocator(axis.step))
@@ -211,13 +211,14 @@ def _set_axis(axes: Axes, along: Literal["x", "y"], axis: Axis) -> None:
         getattr(axes, f"set_{along}lim")(*limits)
 
 
-def _time_ticks(drawn: DrawnAxis, title: str, clock: Clock, span: float) -> None:
+def _time_ticks(drawn: DrawnAxis, title: str, clock: Clock, first: float, last: float) -> None:
     if clock.start:
         dates = AutoDateLocator(minticks=4, maxticks=13)
         drawn.set_major_locator(dates)
-        drawn.set_major_formatter(ConciseDateFormatter(dates))
+        drawn.set_major_formatter(_date_labels(dates, clock, first, last))
         drawn.get_offset_text().set_fontsize(TEXT_PT)
         return
+    span = last - first
     in_days = span * clock.unit_h > 72 or clock.unit_h == 24
     per_tick = 24 // clock.unit_h if in_days else 1
     steps = [1, 2, 5, 10] if in_days else [1, 1.2, 3, 6, 10]
@@ -225,6 +226,17 @@ def _time_ticks(drawn: DrawnAxis, title: str, clock: Clock, span: float) -> None
     drawn.set_major_locator(MultipleLocator(per_tick * max(1, int(even[1] - even[0]))))
     drawn.set_major_formatter(FuncFormatter(lambda value, _: tick(value / per_tick)))
     drawn.set_label_text(f"{'Days' if in_days else 'Hours'} from the start {title}".strip())
+
+
+def _date_labels(
+    dates: AutoDateLocator, clock: Clock, first: float, last: float
+) -> ConciseDateFormatter:
+    """Left alone, the axis would bear the month and year of its last tick, which lies past it."""
+    ends = clock.instants([first, last - 1 / clock.unit_h]).astype("datetime64[Y]")
+    years = "–".join(dict.fromkeys(map(str, ends)))
+    by_step = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]
+    at_turn = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+    return ConciseDateFormatter(dates, None, by_step, ["", *[years] * 5], at_turn)
 
 
 def _whole_numbers(steps: Sequence[float] = (1, 2, 5, 10)) -> MaxNLocator:

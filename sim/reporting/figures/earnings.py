@@ -21,6 +21,7 @@ from sim.reporting.figures.time_axis import Timeline
 FLOWS = {
     "day_ahead_revenue": ("Day-ahead market", +1, palette.BLUE),
     "real_time_revenue": ("Real-time market", +1, palette.SKY),
+    "reserve_revenue": ("Reserve market", +1, palette.PURPLE),
     "penalty": ("Penalties", -1, palette.VERMILION),
     "driver_bills": ("Drivers' bills", +1, palette.GREEN),
     "driver_pay": ("Pay to drivers", -1, palette.ORANGE),
@@ -35,8 +36,12 @@ MOST_BARS = 20
 
 def lot_flows(accounts: pd.DataFrame) -> pd.DataFrame:
     """Each lot's money over the run, positive as income, so that the flows add up to `Profit`."""
-    totals = accounts.groupby("lot", sort=False)[[*FLOWS, "profit"]].sum()
-    flows = {title: sign * totals[column] for column, (title, sign, _) in FLOWS.items()}
+    totals = accounts.filter([*FLOWS, "profit"]).groupby(accounts["lot"], sort=False).sum()
+    flows = {
+        title: sign * totals[column]
+        for column, (title, sign, _) in FLOWS.items()
+        if column in totals and totals[column].any()
+    }
     return pd.DataFrame({**flows, "Profit": totals["profit"]})
 
 
@@ -85,11 +90,11 @@ def _bars(flows: pd.DataFrame) -> list[Mark]:
     income = spending = np.zeros(len(flows))
     marks: list[Mark] = []
     for title, _, colour in FLOWS.values():
-        amounts = flows[title].to_numpy()
-        if amounts.any():
+        if title in flows:
+            amounts = flows[title].to_numpy()
             base = np.where(amounts > 0, income, spending)
             marks.append(Bars(title, amounts, rows, base=base, colour=colour))
-        income, spending = income + amounts.clip(min=0), spending + amounts.clip(max=0)
+            income, spending = income + amounts.clip(min=0), spending + amounts.clip(max=0)
     return [*marks, Points("Profit", flows["Profit"], rows, marker="D", colour=palette.INK)]
 
 

@@ -32,12 +32,12 @@ def lot_charts(lots: pd.DataFrame, time: Timeline) -> list[Chart]:
     }
     if len(each) <= MOST_PANELS:
         return time.charts(partial(_panels_chart, list(each.items()), caption))
-    missed_mwh = (
+    off_mwh = (
         (lots["delivered_mw"] - lots["scheduled_mw"]).abs().groupby(lots["lot"], sort=False).sum()
     )
     shown = [(f"All {len(each)} lots together", lots.groupby("hour")[COLUMNS].sum())]
-    shown += [(name, each[name]) for name in missed_mwh.nlargest(WORST_SHOWN).index]
-    caption += f" Under the total are the {WORST_SHOWN} lots that missed their schedules by most."
+    shown += [(name, each[name]) for name in off_mwh.nlargest(WORST_SHOWN).index]
+    caption += f" Under the total are the {WORST_SHOWN} lots that were furthest off schedule."
     columns = np.array([by_hour(lots, "lot", column, time.end_h) for column in COLUMNS])
     return [
         *time.charts(partial(_panels_chart, shown, caption)),
@@ -67,7 +67,7 @@ def _map_chart(names: list[str], columns: Floats, time: Timeline) -> Chart:
     scheduled, delivered = 100 * columns[2:] / largest_mw
     maps = [
         ("Delivered", time.mean(delivered), "PuOr", -1),
-        ("Missed: |delivered − scheduled|", time.mean(np.abs(delivered - scheduled)), "Oranges", 0),
+        ("Off schedule, either way", time.mean(np.abs(delivered - scheduled)), "Oranges", 0),
     ]
     panels = []
     for title, values, colours, floor in maps:

@@ -12,10 +12,21 @@ from sim.reporting.drawing.marks import (
 from sim.reporting.figures.dispatch import NEGLIGIBLE_MW
 from sim.reporting.figures.time_axis import Timeline
 from sim.reporting.wording import counted, money
+from sim.storage.results import Results
 
 
-def price_chart(system: pd.DataFrame, time: Timeline, currency: str, *, with_heat: bool) -> Chart:
-    caption = "What one more MWh of demand would cost, with the same units running."
+def what_prices_are(results: Results) -> str:
+    text = "What one more MWh of demand would cost, with the same units running."
+    if results.summary.get("pricing") == "convex-hull":
+        text = "Day-ahead prices are convex-hull prices, which also pay for starts."
+        text += " Real-time prices are marginal costs." * (results.kind == "run")
+    has_places = "buses" in results.tables or "heat_areas" in results.tables
+    return text + " Prices that differ by place are averaged, weighted by load." * has_places
+
+
+def price_chart(
+    system: pd.DataFrame, time: Timeline, currency: str, *, with_heat: bool, caption: str = ""
+) -> Chart:
     panels = []
     for carrier in ["power", "heat"] if with_heat else ["power"]:
         prices = _markets(system, carrier)

@@ -40,9 +40,13 @@ class Timeline:
     def of(cls, results: Results) -> Self:
         """Every hour of a run or a solve."""
         system, start = results["system"], results.summary.get("start")
-        lots_mw = by_hour(results["lots"], "lot", "delivered_mw", len(system)).sum(axis=0)
-        peak_h = int(np.argmax(system["power_demand_mw"].to_numpy() - lots_mw))
-        return cls(0, len(system), 1, datetime.fromisoformat(start) if start else None, peak_h)
+        units, hours = results["units"], len(system)
+        lots_mw = by_hour(results["lots"], "lot", "delivered_mw", hours).sum(axis=0)
+        # As in `peak_load_mw`, what heat pumps and batteries take is load, and a sale is not.
+        taken_mw = -units["power_mw"].clip(upper=0.0).mask(units["kind"] == "exchange", 0.0)
+        load_mw = system["power_demand_mw"] - lots_mw + np.bincount(units["hour"], taken_mw, hours)
+        peak_h = int(np.argmax(load_mw))
+        return cls(0, hours, 1, datetime.fromisoformat(start) if start else None, peak_h)
 
     def charts(self, describe: Callable[["Timeline"], Chart]) -> list[Chart]:
         """A short run hourly. A long one by days, with its hours for the page to zoom in on, and

@@ -15,7 +15,7 @@ from sim.reporting.figures.net_load import (
     duration_chart,
     net_load_chart,
 )
-from sim.reporting.figures.prices import price_chart
+from sim.reporting.figures.prices import price_chart, what_prices_are
 from sim.reporting.figures.running_units import commitment_chart
 from sim.reporting.figures.store_levels import levels_chart
 from sim.reporting.figures.time_axis import Timeline
@@ -56,7 +56,8 @@ def dispatch_section(results: Results, time: Timeline) -> Section:
         charts += time.charts(partial(levels_chart, stores, len(system)))
     if len(committed):
         charts += time.charts(partial(commitment_chart, committed, len(system)))
-    charts += time.charts(partial(price_chart, system, currency=currency, with_heat=with_heat))
+    prices = partial(price_chart, system, currency=currency, with_heat=with_heat)
+    charts += time.charts(partial(prices, caption=what_prices_are(results)))
     return Section("Dispatch", charts=charts, tables=plant_tables(units, currency))
 
 
@@ -90,12 +91,12 @@ def _lot_table(lots: pd.DataFrame) -> Table:
         "Drawn (MWh)": -delivered.clip(upper=0),
         "Fed in (MWh)": delivered.clip(lower=0),
         "Scheduled (MWh)": scheduled.abs(),
-        "Missed (MWh)": (delivered - scheduled).abs(),
+        "Off schedule (MWh)": (delivered - scheduled).abs(),
     }
     totals = pd.DataFrame(hourly).groupby(lots["lot"], sort=False).sum()
     columns = {"Lot": list(totals.index)} | {name: cells(totals[name], 1) for name in hourly}
     note = (
-        "At the meter. Scheduled energy counts both directions, and missed energy is the sum of "
-        "|delivered − scheduled| over the hours."
+        "At the meter. Scheduled energy counts both directions. Off schedule is the sum of "
+        "|delivered − scheduled|: what was missed, and any moves that the ISO asked for."
     )
     return Table("Energy by lot", columns, note, folded=len(totals) > MOST_OPEN_ROWS)

@@ -10,7 +10,6 @@ import pytest
 
 import sim
 from sim.reporting import build_page, write_report
-from sim.reporting.figures.earnings import FLOWS
 from sim.storage.results import write_results
 from tests.sim.reporting import made_up
 from tests.sim.reporting.reading import Document
@@ -19,7 +18,8 @@ HOSTILE = ["<b>=1+1 $x$", "_under", "停车场", r"$\frac{$", "007"]
 SCRIPT = "<script>document.title = 'ran'</script>"
 SMALL_STUDY = """
 format = 1
-demand.power_mw = 50
+demand = { power_mw = 50, reserve_mw = 52 }
+lot = [{ name = "home", sells_reserve = true }]
 fleet.vehicles = 2000
 thermal = [{ name = "G", p_min_mw = 0, p_max_mw = 100, cost = { b = 20, c = 0.1 } }]
 """
@@ -107,7 +107,9 @@ def test_the_tables_of_a_real_run_agree_with_its_headlines(tmp_path):
         cells = tables[title][heading]
         return np.array([float(cell.replace(",", "").replace("−", "-")) for cell in cells])
 
-    flows = sum(column("Accounts by lot", f"{title} ($)") for title, _, _ in FLOWS.values())
+    headings = list(tables["Accounts by lot"])
+    assert column("Accounts by lot", "Reserve market ($)") > 10
+    flows = sum(column("Accounts by lot", each) for each in headings[2:-3])
     profit = column("Accounts by lot", "Profit ($)")
     assert flows == pytest.approx(profit, abs=3)  # Each cell is rounded to a dollar.
     assert profit.sum() == pytest.approx(results.summary["aggregator_profit"], abs=2)
