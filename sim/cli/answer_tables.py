@@ -16,7 +16,7 @@ def answer_tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each with its title."""
     if results.kind == "compare":
         yield _study_differences(results["studies"])
-        yield _figures(results["figures"])
+        yield _figures(results["comparison"])
     if results.kind == "sensitivity" and len(indices := results["indices"]):
         yield _indices(indices)
 

@@ -81,7 +81,7 @@ def conclude(results: Results) -> None:
 def _show(results: Results) -> None:
     console = _console()
     if results.summary.get("counterfactuals"):
-        for paragraph in lazy.what_changed(results.summary):
+        for paragraph in lazy.what_changed(results.summary, results["units"]):
             console.print(paragraph, end="\n\n")
     if results.kind == "paper":
         console.print(_table(results["costs"].rename(columns=_PAPER_HEADINGS)))

@@ -9,16 +9,21 @@ from sim.storage.results import Results, load, write_results
 
 
 def compare(
-    *folders: Location, out: Location | None = None, overwrite: bool = False, report: bool = True
+    *runs: Results | Location,
+    out: Location | None = None,
+    overwrite: bool = False,
+    report: bool = True,
 ) -> Results:
-    """Set stored runs, or solves, beside the first, giving the tables `figures` and `studies`.
+    """Set stored runs, or solves, beside the first, giving the tables `comparison` and `studies`.
+
+    Each is a `Results` or its folder.
 
     Raises:
         InputError: They differ in kind, length or currency, or are fewer than two.
     """
-    runs = [load(folder) for folder in folders]
-    tables, summary = side_by_side(runs)
-    destination = Destination(out, "compare", overwrite, [run.folder / SUMMARY for run in runs])
+    stored = [run if isinstance(run, Results) else load(run) for run in runs]
+    tables, summary = side_by_side(stored)
+    destination = Destination(out, "compare", overwrite, [run.folder / SUMMARY for run in stored])
     with destination.claim() as folder:
         results = write_results(folder, "compare", tables, summary, "")
         return store_report(results) if report else results

@@ -30,7 +30,7 @@ from sim.storage.manifest import CHECKPOINT, SUMMARY
 from sim.storage.paths import entry
 from sim.storage.results import load, write_results
 from sim.sweeping import child_processes
-from sim.sweeping.cases import uncontrolled, without_vehicles
+from sim.sweeping.cases import replays, uncontrolled, without_vehicles
 from sim.sweeping.child_processes import Child
 
 TITLES = {"no_vehicles": "with no vehicles", "uncontrolled": "with charging on arrival"}
@@ -91,7 +91,8 @@ class Counterfactuals:
 def running_beside(folder: Path, job: Job, study: Study) -> Iterator[Counterfactuals]:
     """Those that the study asks for and that differ from it. They are stopped on leaving."""
     names = []
-    if job.report and study.run.counterfactuals and study.has_vehicles:
+    hosts_vehicles = any(study.fleet.vehicles or replays(lot) for lot in study.lot)
+    if job.report and study.run.counterfactuals and hosts_vehicles:
         is_managed = any(lot.strategy != "uncontrolled" for lot in study.lot)
         names = list(TITLES) if is_managed else ["no_vehicles"]
     try:

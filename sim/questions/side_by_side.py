@@ -8,50 +8,39 @@ import pandas as pd
 
 from configs import InputError
 from configs.errors import Faults
-from sim.currency import currency_of, with_currency
-from sim.questions.amounts import amount
+from sim.currency import currency_of
 from sim.questions.study_differences import study_differences
 from sim.storage.results import Results
+from sim.tables.cost_difference import CostDifference, solver_gap_cost
 
 HEADLINES = (
     *("vehicles", "comparable_cost", "total_cost", "solver_gap_cost", "peak_load_mw", "startups"),
     *("emissions_t", "curtailed_mwh", "unserved_power_mwh", "unserved_heat_mwh"),
     *("aggregator_profit", "drivers_short"),
 )
-_COSTS = ("comparable_cost", "total_cost")
+_COST_OF = {"run": "comparable_cost", "solve": "total_cost"}
 _NOT_FIGURES = ("format", "solve_seconds")
 
 
 def side_by_side(runs: Sequence[Results]) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     _refuse_unlike(runs)
     names, differences = _names(runs), study_differences(runs)
-    figures = [_figures(run) for run in runs]
-    results = dict.fromkeys(name for each in figures for name in each)
-    rows = [
-        {"result": result, "run": name} | _against(own, figures[0], result)
-        for result in (
-            *(each for each in HEADLINES if each in results),
-            *sorted(results.keys() - HEADLINES),
-        )
-        for name, own in zip(names, figures, strict=True)
-    ]
     keys = [
         (key, name, value)
         for key, values in differences.items()
         for name, value in zip(names, values, strict=True)
     ]
-    currency = currency_of(runs[0].summary)
     tables = {
-        "figures": pd.DataFrame(rows),
+        "comparison": pd.DataFrame(_rows(runs, names)),
         "studies": pd.DataFrame(keys, columns=["key", "run", "value"]),
     }
     return tables, {
         "status": next((s for run in runs if (s := run.summary["status"]) != "optimal"), "optimal"),
-        "currency": currency,
+        "currency": currency_of(runs[0].summary),
         "runs": {name: str(run.folder) for name, run in zip(names, runs, strict=True)},
         "answer": [
-            _verdict(name, names[0], own, figures[0], currency)
-            for name, own in zip(names[1:], figures[1:], strict=True)
+            _verdict(name, names[0], run, runs[0])
+            for name, run in zip(names[1:], runs[1:], strict=True)
         ],
         "warnings": list(_cautions(runs, names, differences)),
     }
@@ -62,8 +51,10 @@ def _refuse_unlike(runs: Sequence[Results]) -> None:
         raise InputError("compare: needs at least two results folders")
     first, faults = runs[0], Faults()
     for run in runs:
-        if run.kind not in ("run", "solve"):
+        if run.kind not in _COST_OF:
             faults.append(f"{run.folder}: holds a {run.kind}; only runs or solves can be compared")
+        elif None in map(run.summary.get, (_COST_OF[run.kind], "total_cost")):
+            faults.append(f"{run.folder}: has no cost to compare")
     faults.raise_any()
     for run in runs[1:]:
         for own, other in zip(_terms(run), _terms(first), strict=True):
@@ -91,49 +82,40 @@ def _names(runs: Sequence[Results]) -> list[str]:
     return [f"{path[-1]} ({number})" for number, path in enumerate(paths, 1)]
 
 
+def _rows(runs: Sequence[Results], names: list[str]) -> Iterator[dict[str, Any]]:
+    figures = [_figures(run) for run in runs]
+    results = {name for each in figures for name in each}
+    for result in (
+        *(each for each in HEADLINES if each in results),
+        *sorted(results - {*HEADLINES}),
+    ):
+        values = [each.get(result, math.nan) for each in figures]
+        for name, run, value in zip(names, runs, values, strict=True):
+            cost = CostDifference(run.summary, runs[0].summary, result)
+            yield {
+                "result": result,
+                "run": name,
+                "value": value,
+                "difference": value - values[0],
+                "within_gap": result in _COST_OF.values() and cost.is_within_gap,
+            }
+
+
 def _figures(run: Results) -> dict[str, float]:
-    figures = {
+    gap = solver_gap_cost(run.summary)
+    return {
         name: float(value)
-        for name, value in run.summary.items()
-        if type(value) in (int, float) and name not in _NOT_FIGURES
+        for name, value in (run.summary | {"solver_gap_cost": gap}).items()
+        if type(value) in (int, float) and math.isfinite(value) and name not in _NOT_FIGURES
     }
-    if run.kind == "solve":
-        gap = figures.get("total_cost", math.nan) - figures.get("lower_bound", -math.inf)
-        figures["solver_gap_cost"] = max(gap, 0.0)
-    return figures
 
 
-def _against(own: dict[str, float], first: dict[str, float], result: str) -> dict[str, Any]:
-    value = own.get(result, math.nan)
-    difference = value - first.get(result, math.nan)
-    is_doubtful = result in _COSTS and 0 < abs(difference) <= _gap(own, first)
-    return {"value": value, "difference": difference, "within_gap": is_doubtful}
-
-
-def _gap(*figures: dict[str, float]) -> float:
-    """Each of two costs is too high by at most its gap, so their difference errs by the larger."""
-    return max(each.get("solver_gap_cost", 0.0) for each in figures)
-
-
-def _verdict(
-    name: str, first_name: str, own: dict[str, float], first: dict[str, float], currency: str
-) -> str:
-    cost = next((each for each in _COSTS if each in own), _COSTS[0])
-    found = _against(own, first, cost)
-    if math.isnan(difference := found["difference"]):
-        return f"{name} or {first_name} has no cost to compare."
-    if not round(difference, 6):
-        return f"{name} costs the same as {first_name}."
-    size, gap = (
-        with_currency(amount(each), currency) for each in (abs(difference), _gap(own, first))
-    )
-    share = (
-        f" ({amount(round(100 * abs(difference) / first[cost], 3))}%)" if first[cost] > 0 else ""
-    )
-    text = f"{name} costs {size}{share} {'more' if difference > 0 else 'less'} than {first_name}"
-    if found["within_gap"]:
-        return f"{text}, which lies within the solver's gap of {gap} and may be no difference."
-    return f"{text}."
+def _verdict(name: str, first_name: str, run: Results, first: Results) -> str:
+    cost = CostDifference(run.summary, first.summary, _COST_OF[run.kind])
+    verdict = "the same as"
+    if not cost.is_nil:
+        verdict = f"{cost.size} {'more' if cost.change > 0 else 'less'} than"
+    return " ".join([f"{name} costs {verdict} {first_name}.", *cost.remarks()])
 
 
 def _cautions(

@@ -1,5 +1,6 @@
 """The keys in which stored studies differ."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
@@ -15,35 +16,42 @@ from sim.storage.results import Results
 ABSENT, PRESENT = "(none)", "(present)"
 _LONGEST_TEXT = 60
 
+type Key = tuple[str, ...]
+"""Its parts stay apart, since a name may have a dot in it."""
+
 
 def study_differences(runs: Sequence[Results]) -> dict[str, list[str]]:
     """Each run's value, by dotted key. Keys that an earlier release lacked have their defaults."""
     studies = [_keys(run) for run in runs]
     keys = dict.fromkeys(key for study in studies for key in study)
     # Of a unit or lot that only one study has, it is enough to say so.
-    lone = [f"{k}." for k in keys if [study.get(k) for study in studies].count(PRESENT) == 1]
+    lone = {k for k in keys if [study.get(k) for study in studies].count(PRESENT) == 1}
     values = {key: [study.get(key, ABSENT) for study in studies] for key in keys}
     return {
-        key: [_text(value) for value in each]
+        ".".join(key): [_text(value) for value in each]
         for key, each in values.items()
-        if any(value != each[0] for value in each) and not key.startswith(tuple(lone))
+        if any(value != each[0] for value in each) and not _is_inside(key, lone)
     }
 
 
-def _keys(run: Results) -> dict[str, Any]:
+def _is_inside(key: Key, tables: set[Key]) -> bool:
+    return any(key[:length] in tables for length in range(len(key)))
+
+
+def _keys(run: Results) -> dict[Key, Any]:
     with distrusting(run.folder / STUDY), located(str(run.folder / STUDY)):
         tables = parse_study(run.study_toml).model_dump(mode="json", exclude_none=True)
     digests = run.summary.get("input_files", {})
-    return {key: _by_content(value, digests) for key, value in _flat(tables, "")}
+    return {key: _by_content(value, digests) for key, value in _flat(tables, ())}
 
 
-def _flat(value: Any, key: str) -> Iterator[tuple[str, Any]]:
+def _flat(value: Any, key: Key) -> Iterator[tuple[Key, Any]]:
     if isinstance(value, dict):
         for name, inner in value.items():
-            yield from _flat(inner, f"{key}.{name}" if key else name)
+            yield from _flat(inner, (*key, name))
     elif isinstance(value, list) and all(isinstance(item, dict) for item in value):
         for number, item in enumerate(value, 1):
-            place = f"{key}.{item.pop('name', number)}"
+            place = (*key, str(item.pop("name", number)))
             yield place, PRESENT
             yield from _flat(item, place)
     else:
@@ -66,6 +74,8 @@ def _text(value: Any) -> str:
     text = json.dumps(value, ensure_ascii=False)
     if len(text) <= _LONGEST_TEXT:
         return text
+    # Lists that differ may well share their mean, or their beginning.
+    digest = f"(SHA-256 {hashlib.sha256(text.encode()).hexdigest()[:8]})"
     if all(isinstance(each, int | float) for each in value):
-        return f"{len(value):,} values, mean {fmean(value):.6g}"
-    return f"{text[:_LONGEST_TEXT]}…"
+        return f"{len(value):,} values, mean {fmean(value):.6g} {digest}"
+    return f"{text[:_LONGEST_TEXT]}… {digest}"

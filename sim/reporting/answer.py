@@ -1,15 +1,18 @@
 """What the vehicles changed: a run's summary against those of its counterfactuals, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sim.currency import currency_of
-from sim.reporting.wording import counted, money, number, percent
+import pandas as pd
 
-type Summary = Mapping[str, Any]
+from sim.reporting.wording import counted, number, percent, told_apart
+from sim.tables.cost_difference import CostDifference, Summary
 
 COUNTERFACTUALS = {"no_vehicles": "no vehicles", "uncontrolled": "charging on arrival"}
 NEGLIGIBLE = 1e-6
+MAY_EMIT = ("thermal", "chp", "boiler", "exchange")
+MOST_NAMES = 3
+NOTABLE_DRAIN = 0.05
 
 
 class Measure(NamedTuple):
@@ -18,17 +21,23 @@ class Measure(NamedTuple):
     unit: str = ""
     is_plural: bool = False
 
-    def amount(self, value: float, *, signed: bool = False) -> str:
-        return f"{number(value, signed=signed)} {self.unit}".strip()
+    def with_unit(self, amount: str) -> str:
+        return f"{amount} {self.unit}".strip()
 
 
+SHORTAGES = (
+    Measure("unserved_power_mwh", "Unserved power", "MWh"),
+    Measure("unserved_heat_mwh", "Unserved heat", "MWh"),
+    Measure("spilled_power_mwh", "Spilled power", "MWh"),
+    Measure("spilled_heat_mwh", "Spilled heat", "MWh"),
+    Measure("reserve_shortfall_mwh", "Missing reserve", "MWh"),
+)
 MEASURES = (
     Measure("peak_load_mw", "Peak load", "MW"),
     Measure("startups", "Start-ups", is_plural=True),
     Measure("emissions_t", "Emissions", "t CO₂", is_plural=True),
     Measure("curtailed_mwh", "Curtailment", "MWh"),
-    Measure("unserved_power_mwh", "Unserved power", "MWh"),
-    Measure("unserved_heat_mwh", "Unserved heat", "MWh"),
+    *SHORTAGES,
 )
 DRIVERS_SHORT = Measure("drivers_short", "Drivers left short")
 
@@ -49,78 +58,78 @@ def measures(summary: Summary) -> list[Measure]:
     return [each for each in MEASURES if any(abs(run[each.key]) > NEGLIGIBLE for run in runs)]
 
 
-def gap_cost(summary: Summary, other: Summary) -> float | None:
-    """Each cost is too high by at most its gap, so their difference errs by the larger.
-
-    None if a solve ended with no bound at all.
-    """
-    gaps = summary["solver_gap_cost"], other["solver_gap_cost"]
-    return None if None in gaps else float(max(gaps))
-
-
-def is_within_gap(summary: Summary, other: Summary) -> bool:
-    gap = gap_cost(summary, other)
-    return gap is None or abs(summary["comparable_cost"] - other["comparable_cost"]) <= gap
-
-
-def what_changed(summary: Summary) -> list[str]:
+def what_changed(summary: Summary, units: pd.DataFrame) -> list[str]:
     """A short paragraph for each counterfactual, and one for the rest; none without them."""
     if not (others := finished(summary)):
         return []
-    paragraphs = [" ".join(_against(summary, name, other)) for name, other in others.items()]
-    return [*paragraphs, " ".join(_rest(summary, others))]
+    paragraphs = [_against(summary, name, other) for name, other in others.items()]
+    return [" ".join(each) for each in (*paragraphs, _rest(summary, others, units))]
 
 
 def _against(summary: Summary, name: str, other: Summary) -> Iterator[str]:
-    currency, base = currency_of(summary), other["comparable_cost"]
-    change, gap = summary["comparable_cost"] - base, gap_cost(summary, other)
-    amount = money(abs(change), currency, 0 if abs(change) >= 100 else 2)
-    if base > 0:
-        amount += f" ({percent(abs(change) / base, 2)})"
+    cost = CostDifference(summary, other)
     if name == "no_vehicles":
         fleet = f"with {counted(summary['vehicles'], 'vehicle')}"
         subject = f"the system's cost over {counted(summary['days'], 'day')} {fleet}"
     else:
         subject = "the cost with the lots' strategies"
-    differs = abs(change) >= 0.005
-    verdict = f"{amount} {'higher' if change > 0 else 'lower'}" if differs else "the same"
-    yield f"Against {COUNTERFACTUALS[name]}, {subject} is {verdict}."
-    if gap is None:
-        yield "A solve ended with no bound, so this and what follows may be the solver's doing."
-    elif is_within_gap(summary, other) and differs:
-        yield (
-            f"That lies within the solver's gap of {money(gap, currency, 0 if gap >= 100 else 2)}, "
-            "so it is no finding, and the plant's figures may differ for the same reason."
-        )
+    verdict = f"{cost.size} {'higher' if cost.change > 0 else 'lower'}"
+    yield f"Against {COUNTERFACTUALS[name]}, {subject} is {'the same' if cost.is_nil else verdict}."
+    yield from cost.remarks()
     if moves := [_move(each, other[each.key], summary[each.key]) for each in measures(summary)]:
         text = _listed(moves)
-        yield f"{text[0].upper()}{text[1:]}."
+        doubt = ", which may be the solver's doing too" * cost.is_within_gap
+        yield f"{text[0].upper()}{text[1:]}{doubt}."
 
 
 def _move(measure: Measure, before: float, after: float) -> str:
     name, s = measure.title.lower(), "" if measure.is_plural else "s"
-    if number(before) == number(after):
-        return f"{name} stay{s} at {measure.amount(after)}"
+    was, now = told_apart([before, after])
+    if was == now:
+        return f"{name} stay{s} at {measure.with_unit(now)}"
     verb = "rise" if after > before else "fall"
-    return f"{name} {verb}{s} from {number(before)} to {measure.amount(after)}"
+    return f"{name} {verb}{s} from {was} to {measure.with_unit(now)}"
 
 
-def _rest(summary: Summary, others: Mapping[str, Summary]) -> Iterator[str]:
+def _rest(summary: Summary, others: Mapping[str, Summary], units: pd.DataFrame) -> Iterator[str]:
+    yield _drivers(summary, others.get("uncontrolled"))
+    shown = {each.key for each in measures(summary)}
+    is_served = shown.isdisjoint({"unserved_power_mwh", "unserved_heat_mwh"})
+    absent = ["leaves demand unserved"] * is_served
+    absent += ["curtails anything"] * ("curtailed_mwh" not in shown)
+    if absent:
+        yield f"None of these runs {' or '.join(absent)}."
+    if "emissions_t" in shown:
+        yield from _not_in_emissions(summary, units)
+    else:
+        yield "No unit that ran has an emission factor, so emissions are not counted."
+
+
+def _drivers(summary: Summary, on_arrival: Summary | None) -> str:
     short, departures = int(summary["drivers_short"]), int(summary["departures"])
     text = "No driver is left short"
     if short:
         share = percent(short / departures)
         text = f"Drivers are left short at {short:,} of {departures:,} departures ({share})"
-    if on_arrival := others.get("uncontrolled"):
+    if on_arrival and (short or on_arrival["drivers_short"]):
         text += f", against {number(on_arrival['drivers_short'])} when charging on arrival"
-    yield f"{text}."
-    shown = {each.key for each in measures(summary)}
-    if "curtailed_mwh" not in shown:
-        yield "Nothing is curtailed in any of these runs."
-    if "emissions_t" not in shown:
-        yield "No unit that ran has an emission factor, so emissions are not counted."
-    elif 0 < summary["emissions_t"] <= summary.get("engine_emissions_t", 0):
-        yield "No unit that ran has an emission factor, so only hybrids' engines are counted."
+    return f"{text}."
+
+
+def _not_in_emissions(summary: Summary, units: pd.DataFrame) -> Iterator[str]:
+    gave = (units[["power_mw", "heat_mw"]] > NEGLIGIBLE).any(axis=1) & units["kind"].isin(MAY_EMIT)
+    emitted_t = units[gave].groupby("unit", sort=False)["emissions_t"].sum()
+    if clean := list(emitted_t.index[emitted_t == 0]):
+        which = _listed(clean) if len(clean) <= MOST_NAMES else f"{len(clean):,} units that ran"
+        yield f"No CO₂ is counted for {which}."
+    drained_mwh = summary["battery_start_mwh"] - summary["battery_end_mwh"]
+    net_charged_mwh = summary["charged_mwh"] - summary["discharged_mwh"]
+    if abs(drained_mwh) > NOTABLE_DRAIN * abs(net_charged_mwh) + NEGLIGIBLE:
+        yield (
+            f"The vehicles end with {number(abs(drained_mwh))} MWh "
+            f"{'less' if drained_mwh > 0 else 'more'} than they began with: the cost allows for "
+            "that, and emissions do not."
+        )
 
 
 def _listed(parts: Sequence[str]) -> str:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 from sim.currency import with_currency
 
@@ -19,6 +20,21 @@ def number(value: float | None, digits: int | None = None, *, signed: bool = Fal
     if round(value, digits) == 0:
         return text
     return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def told_apart(values: Sequence[float]) -> list[str]:
+    """As `number` writes them, with as many more decimals as it takes to show each difference."""
+    unlike = [pair for pair in combinations(values, 2) if not is_same(*pair)]
+    shown = [round(value, 6) for value in (values if unlike else [values[0]] * len(values))]
+    digits = _digits(max(shown, key=abs))
+    while any(round(a, digits) == round(b, digits) for a, b in unlike):
+        digits += 1
+    return [number(value, max(digits, _digits(value))) if value else "0" for value in shown]
+
+
+def is_same(a: float, b: float) -> bool:
+    """But for a solver's tolerances."""
+    return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6)
 
 
 def cells(values: Iterable[float], digits: int = 0) -> list[str]:

@@ -17,13 +17,14 @@ NEGLIGIBLE = 1e-6
 
 
 def compare_page(results: Results) -> Page:
-    summary, figures, studies = results.summary, results["figures"], results["studies"]
+    summary, figures, studies = results.summary, results["comparison"], results["studies"]
     first, *others = names = list(summary["runs"])
     currency = currency_of(summary)
     main = figures["result"].isin(METRICS)
     titles = {name: f"{each.title} ({each.unit or currency})" for name, each in METRICS.items()}
     headlines = figures[main].assign(result=figures["result"].map(titles))
     note = f"In brackets, the difference from {first}. † within the solver's gap."
+    factors = METRICS["emissions_t"].note
     rest = _figure_table("All other figures", figures[~main], names, note, folded=True)
     folders = {"Run": names, "Folder": list(summary["runs"].values())}
     sections = [
@@ -31,7 +32,7 @@ def compare_page(results: Results) -> Page:
             "The answer",
             lead=summary["answer"],
             charts=[_chart(headlines, first, others)],
-            tables=[_figure_table("Side by side", headlines, names, note), rest],
+            tables=[_figure_table("Side by side", headlines, names, f"{note} {factors}"), rest],
         ),
         Section(
             "What differs in their studies",

@@ -1,8 +1,6 @@
 """The report of a multi-day run."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
@@ -22,15 +20,14 @@ from sim.reporting.pages.network_section import network_section
 from sim.reporting.pages.plant_totals import plant_counts
 from sim.reporting.wording import cells, counted, money, number, percent
 from sim.storage.results import Results
-
-type Summary = Mapping[str, Any]
+from sim.tables.cost_difference import COST_PARTS, Summary
 
 
 def run_page(results: Results) -> Page:
     summary, time = results.summary, Timeline.of(results)
     loads = Loads.of(results)
     sections = [
-        *_opening_sections(summary, loads, time),
+        *_opening_sections(results, loads, time),
         common_sections.load_section(results, time, loads, with_day=not answer.finished(summary)),
         common_sections.dispatch_section(results, time),
         network_section(results, time),
@@ -51,13 +48,14 @@ def run_page(results: Results) -> Page:
     return Page("Co-simulation", ", ".join(size), sections)
 
 
-def _opening_sections(summary: Summary, loads: Loads, time: Timeline) -> list[Section]:
+def _opening_sections(results: Results, loads: Loads, time: Timeline) -> list[Section]:
+    summary = results.summary
     tiles = _system_tiles(summary) + (_fleet_tiles(summary) if summary["vehicles"] else [])
     warnings = common_sections.warnings_section(summary["warnings"])
     if not answer.finished(summary):
         lead, text = headlines.plain_answer(summary), headlines.how_to_compare(summary)
         return [Section("Headline figures", tiles, text, lead=lead), warnings]
-    first = headlines.answer_section(summary, [average_day_chart(loads, time)])
+    first = headlines.answer_section(summary, results["units"], [average_day_chart(loads, time)])
     told = {*(tile.label for tile in first.tiles), *(each.title for each in answer.MEASURES)}
     return [first, warnings, Section("Other figures", [t for t in tiles if t.label not in told])]
 
@@ -119,7 +117,7 @@ def _drivers_section(results: Results, time: Timeline) -> Section:
     text = (
         f"The vehicles held {number(summary['battery_start_mwh'])} MWh at the start and "
         f"{number(summary['battery_end_mwh'])} MWh at the end, when "
-        f"{percent(summary['v2g_share'])} of drivers took part in V2G. Drivers left short lacked "
+        f"{percent(summary['v2g_share'])} of drivers allowed V2G. Drivers left short lacked "
         f"{number(summary['short_mwh'])} MWh, "
         f"and trips lacked {number(summary['trip_unserved_mwh'])} MWh."
     )
@@ -135,22 +133,23 @@ def _money_section(results: Results, time: Timeline) -> Section:
     tables = [_cost_table(results.summary, currency), _party_table(results["payments"], currency)]
     if accounts.empty:
         return Section("Money", tables=tables)
-    charts = [money_chart(accounts, currency), bids_chart(accounts, currency, time)]
+    charts = [money_chart(accounts, currency)]
+    if results.summary["vehicles"]:
+        charts.append(bids_chart(accounts, currency, time))
     return Section("Money", charts=charts, tables=[_account_table(accounts, currency), *tables])
 
 
 def _cost_table(summary: Summary, currency: str) -> Table:
-    parts = {
-        "Operating cost": "total_cost",
-        "Missed demand and reserve, spills, and driving beyond the battery": "shortage_cost",
-        "Value of energy missing from batteries, stores and drivers": "stored_energy_value",
-        "Comparable cost": "comparable_cost",
-    }
+    parts = COST_PARTS | {"comparable_cost": "comparable cost"}
     columns = {
-        "Part": list(parts),
-        f"Cost ({currency})": cells(summary[key] for key in parts.values()),
+        "Part": [title.capitalize() for title in parts.values()],
+        f"Cost ({currency})": cells(summary[key] for key in parts),
     }
-    note = "So counted, neither a shortage nor a drained battery looks like a saving."
+    note = (
+        "So counted, neither a shortage nor a drained battery looks like a saving. Shortages are "
+        "missed demand and reserve, and spills. Drivers' losses are charge that they were denied, "
+        "and driving beyond the battery."
+    )
     return Table("From operating cost to comparable cost", columns, note)
 
 
@@ -183,17 +182,8 @@ def _account_table(accounts: pd.DataFrame, currency: str) -> Table:
 def _solver_section(results: Results, time: Timeline) -> Section:
     summary, days, rounds = results.summary, results["days"], results["convergence"]
     worst_day = int(days["day"].iloc[days["gap"].to_numpy().argmax()])
-    text = (
-        f"Days proved optimal: {(days['status'] == 'optimal').sum()} of {len(days)}. The worst gap "
-        f"that a search left was {percent(summary['worst_gap'], 4)}. Other plans could save "
-        f"at most {_amount(summary, 'solver_gap_cost')} in all: a smaller difference between runs "
-        "is no finding."
-    )
-    if summary.get("proved_gap_cost", 0.0) > summary["solver_gap_cost"] + 0.5:
-        text += (
-            " That holds for the profiles that the lots had offered. With any others, the plans "
-            f"could cost at most {_amount(summary, 'proved_gap_cost')} less."
-        )
+    text = f"Days proved optimal: {(days['status'] == 'optimal').sum()} of {len(days)}. "
+    text += _gaps_in_words(summary)
     which = (
         f"The plan for {time.day_name(worst_day)}, look-ahead included, which had the widest gap."
     )
@@ -201,3 +191,19 @@ def _solver_section(results: Results, time: Timeline) -> Section:
     if len(days) > 1:
         charts.append(daily_gap_chart(days, time))
     return Section("Solver quality", text=text, charts=charts)
+
+
+def _gaps_in_words(summary: Summary) -> str:
+    if (gap := summary["solver_gap_cost"]) is None:
+        return "A search ended with no bound, so what other plans could save is not known."
+    text = (
+        f"The worst gap that a search left was {percent(summary['worst_gap'], 4)}. Other plans "
+        f"could save at most {_amount(summary, 'solver_gap_cost')} in all: a smaller difference "
+        "between runs is no finding."
+    )
+    if (summary.get("proved_gap_cost") or 0.0) > gap + 0.5:
+        text += (
+            " That holds for the profiles that the lots had offered. With any others, the plans "
+            f"could cost at most {_amount(summary, 'proved_gap_cost')} less."
+        )
+    return text

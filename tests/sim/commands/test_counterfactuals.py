@@ -83,6 +83,11 @@ def test_a_counterfactual_that_fails_is_reported_and_the_run_is_kept(study, tmp_
     assert build_page(results).sections[0].title == "Headline figures"
 
 
+def test_a_fleet_that_no_lot_hosts_has_no_counterfactuals(study, tmp_path):
+    results = sim.run(study, overrides=ASKED | {"lot": []}, days=1, out=tmp_path / "out")
+    assert "counterfactuals" not in results.summary
+
+
 def test_a_run_that_fails_at_once_leaves_no_folder(study, tmp_path):
     def begin_one(done, total):
         (tmp_path / "out/chpev-checkpoint/no_vehicles").mkdir(exist_ok=True)

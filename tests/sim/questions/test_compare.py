@@ -21,8 +21,8 @@ def run(flat, tmp_path):
 def test_runs_are_set_against_the_first_with_what_differs(run, tmp_path):
     lots = [{"name": "work", "strategy": "uncontrolled"}]
     a, b = run("a"), run("b", **{"thermal.u.cost.b": 21, "lot": lots})
-    results = sim.compare(a, b, out=tmp_path / "out", report=False)
-    cost = results["figures"].query("result == 'total_cost'").iloc[:, 1:]
+    results = sim.compare(a, sim.load(b), out=tmp_path / "out", report=False)
+    cost = results["comparison"].query("result == 'total_cost'").iloc[:, 1:]
     assert cost.to_numpy().tolist() == [["a", 4800, 0, False], ["b", 5040, 240, False]]
     assert results["studies"].groupby("key")["value"].agg(list).to_dict() == {
         "thermal.u.cost.b": ["20", "21"],
@@ -36,6 +36,22 @@ def test_runs_are_set_against_the_first_with_what_differs(run, tmp_path):
     printed = CliRunner().invoke(app, arguments).output
     assert "5,040 (+240 †)" in printed
     assert "within the solver's gap of $300" in printed
+
+    edit_record(a / "summary.json", lambda summary: summary.update(solver_gap_cost=None))
+    unbounded = sim.compare(a, b, out=tmp_path / "unbounded", report=False)
+    assert "no bound" in unbounded.summary["answer"][0]
+    assert unbounded["comparison"]["within_gap"].sum() == 2
+
+
+def test_a_difference_is_hidden_neither_by_an_equal_mean_nor_by_a_dot_in_a_name(run, tmp_path):
+    load_mw, lot = list(range(10, 34)), {"name": "a.b", "strategy": "uncontrolled"}
+    first = run("a", **{"demand.power_mw": load_mw, "lot": [lot]})
+    lots = [lot | {"name": "a"}, lot | {"share": 2}]
+    second = run("b", **{"demand.power_mw": load_mw[::-1], "lot": lots})
+    studies = sim.compare(first, second, out=tmp_path / "out", report=False)["studies"]
+    assert studies.groupby("key")["value"].nunique().to_dict() == dict.fromkeys(
+        ["demand.power_mw", "lot.a", "lot.a.b.share"], 2
+    )
 
 
 def test_a_file_differs_by_its_content_and_not_its_folder(run, tmp_path):
@@ -63,6 +79,7 @@ def test_keys_that_the_first_release_lacked_are_no_difference(tmp_path):
         ({"days": 2}, r"covers 2 day\(s\), but .* covers 3"),
         ({"currency": "DKK"}, "counts in DKK"),
         ({"kind": "solve"}, "is a solve, but .* is a run"),
+        ({"comparable_cost": None}, "has no cost"),
         ({"kind": "sweep"}, "only runs or solves"),
     ],
 )

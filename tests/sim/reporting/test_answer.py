@@ -1,32 +1,52 @@
+import pandas as pd
 import pytest
 
 from sim.reporting.answer import MEASURES, what_changed
+from sim.reporting.pages.headlines import answer_section
+
+UNITS = pd.DataFrame(
+    {
+        "unit": ["coal", "wind", "idle", "grid"],
+        "kind": ["thermal", "renewable", "thermal", "exchange"],
+        "power_mw": [5.0, 5.0, 0.0, 2.0],
+        "heat_mw": 0.0,
+        "emissions_t": [4.0, 0.0, 0.0, 0.0],
+    }
+)
 
 
-def summary(cost, gap=10.0, **figures):
-    run = {each.key: 0.0 for each in MEASURES} | {"drivers_short": 0, "departures": 200}
-    return (
-        run | {"comparable_cost": cost, "solver_gap_cost": gap, "days": 7, "vehicles": 50} | figures
-    )
+def summary(cost, gap=10.0, shortage_cost=0.0, stored_energy_value=0.0, **figures):
+    zeros = [each.key for each in MEASURES]
+    zeros += ["drivers_short", "battery_start_mwh", "battery_end_mwh", "discharged_mwh"]
+    return {
+        **dict.fromkeys(zeros, 0.0),
+        **{"days": 7, "vehicles": 50, "departures": 200, "charged_mwh": 10.0},
+        **{"shortage_cost": shortage_cost, "stored_energy_value": stored_energy_value},
+        "total_cost": cost - shortage_cost - stored_energy_value,
+        "comparable_cost": cost,
+        "solver_gap_cost": gap,
+        **figures,
+    }
+
+
+def told(run, **others):
+    return what_changed(run | {"counterfactuals": others}, UNITS)
 
 
 def test_each_change_is_told_with_its_direction():
-    others = {
-        "no_vehicles": summary(1000, peak_load_mw=90, startups=4, emissions_t=12),
-        "uncontrolled": summary(
-            1500, peak_load_mw=120, startups=9, emissions_t=15, drivers_short=1
-        ),
-    }
+    empty = summary(1000, peak_load_mw=90, startups=4, emissions_t=12)
+    on_arrival = summary(1500, peak_load_mw=120, startups=9, emissions_t=15, drivers_short=1)
     run = summary(1200, peak_load_mw=100, startups=4, emissions_t=14, drivers_short=5)
-    assert what_changed(run | {"counterfactuals": others}) == [
-        "Against no vehicles, the system's cost over 7 days with 50 vehicles is $200 (20.00%) "
+    assert told(run, no_vehicles=empty, uncontrolled=on_arrival) == [
+        "Against no vehicles, the system's cost over 7 days with 50 vehicles is $200 (20%) "
         "higher. Peak load rises from 90 to 100 MW, start-ups stay at 4 and emissions rise from 12 "
         "to 14 t CO₂.",
-        "Against charging on arrival, the cost with the lots' strategies is $300 (20.00%) lower. "
+        "Against charging on arrival, the cost with the lots' strategies is $300 (20%) lower. "
         "Peak load falls from 120 to 100 MW, start-ups fall from 9 to 4 and emissions fall from 15 "
         "to 14 t CO₂.",
         "Drivers are left short at 5 of 200 departures (2.50%), against 1 when charging on "
-        "arrival. Nothing is curtailed in any of these runs.",
+        "arrival. None of these runs leaves demand unserved or curtails anything. No CO₂ is "
+        "counted for grid.",
     ]
 
 
@@ -35,12 +55,55 @@ def test_each_change_is_told_with_its_direction():
     [(10, 10, False), (50, 10, True), (10, 50, True), (20, 20, False), (None, 0, True)],
 )
 def test_a_difference_within_the_larger_gap_is_no_finding(own_gap, other_gap, is_doubted):
-    others = {"no_vehicles": summary(1030, other_gap)}
-    told = what_changed(summary(1000, own_gap) | {"counterfactuals": others})[0]
-    assert ("solver's" in told) == is_doubted
+    text = told(summary(1000, own_gap), no_vehicles=summary(1030, other_gap))[0]
+    assert ("solver's" in text) == is_doubted
+
+
+@pytest.mark.parametrize(("cost", "is_doubted"), [(1030, True), (1050, False), (970, False)])
+def test_other_profiles_put_in_doubt_only_a_loss_that_they_could_undo(cost, is_doubted):
+    text = told(summary(cost, proved_gap_cost=40), uncontrolled=summary(1000))[0]
+    assert ("but not the $40.00" in text) == is_doubted
 
 
 def test_a_shortage_in_either_run_is_told_and_a_negative_cost_has_no_percentage():
-    others = {"uncontrolled": summary(-100, unserved_power_mwh=3.5)}
-    told = what_changed(summary(-400) | {"counterfactuals": others})[0]
-    assert told.endswith("is $300 lower. Unserved power falls from 3.50 to 0 MWh.")
+    on_arrival = summary(-100, unserved_power_mwh=3.5, reserve_shortfall_mwh=2)
+    against, rest = told(summary(-400), uncontrolled=on_arrival)
+    assert against.endswith(
+        "is $300 lower. Unserved power falls from 3.50 to 0 MWh and missing reserve falls from 2 "
+        "to 0 MWh."
+    )
+    assert rest.startswith("No driver is left short. None of these runs curtails anything.")
+
+
+def test_a_saving_that_rests_on_assumed_prices_is_taken_apart():
+    run = summary(1100, stored_energy_value=50, currency="DKK")
+    others = {"uncontrolled": summary(1600, shortage_cost=600)}
+    section = answer_section(run | {"counterfactuals": others}, UNITS, [])
+    assert section.lead[0].endswith(
+        "is 500 DKK (31.2%) lower. By part: +50.00 DKK in operating cost, −600 DKK in shortages "
+        "and drivers' losses, +50.00 DKK in energy missing from storage."
+    )
+    assert [row[1:] for row in section.tables[0].rows[:4]] == [
+        *(("1,600", "1,100"), ("1,000", "1,050"), ("600", "0"), ("0", "50"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (13.987, 14.013, "rises from 13.99 to 14.01 MW"),
+        (1500.4, 1500.2, "falls from 1,500.4 to 1,500.2 MW"),
+        (3, 3 + 1e-9, "stays at 3 MW"),
+        (0.0004, 150, "rises from 0.000400 to 150 MW"),
+    ],
+)
+def test_rounding_neither_hides_a_change_nor_makes_one(before, after, words):
+    empty = summary(1000, peak_load_mw=before)
+    assert told(summary(1000, peak_load_mw=after), no_vehicles=empty)[0].endswith(
+        f"is the same. Peak load {words}."
+    )
+
+
+def test_emissions_are_said_to_leave_out_drained_batteries():
+    run = summary(1000, emissions_t=4, battery_start_mwh=9, battery_end_mwh=6)
+    assert "end with 3 MWh less than they began" in told(run, no_vehicles=summary(900))[1]

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 import sim
 from sim.reporting import build_page
+from sim.reporting.figures.time_axis import Timeline
 from sim.storage.results import write_results
 from tests.sim.reporting import made_up
 from tests.sim.reporting.reading import assert_fits, charts
@@ -80,6 +81,37 @@ def test_the_page_and_its_figures_carry_the_dates(run, drawn):
         assert_fits(drawn[name])
 
 
+def test_a_printed_axis_names_no_month_or_year_that_lies_past_the_run():
+    made = made_up.run(hours=168, lots=(), heat=False)
+    week = replace(made, summary=made.summary | {"start": "2020-12-25T00:00"})
+    axis = charts(week)["net-load"].figure.axes[0].xaxis
+    assert axis.get_ticklabels()[0].get_text() == "25 Dec"
+    assert axis.get_major_formatter().get_offset() == "2020"
+
+
+def test_the_peak_counts_what_heat_pumps_take_and_not_what_is_sold():
+    made = made_up.run(units=["pump", "grid"], lots=(), heat=False)
+    hour, is_pump = made["units"]["hour"], made["units"]["unit"] == "pump"
+    units = made["units"].assign(
+        kind=np.where(is_pump, "heat_pump", "exchange"),
+        power_mw=np.where(is_pump, -500.0 * (hour == 5), -900.0 * (hour == 9)),
+    )
+    assert Timeline.of(replace(made, tables=made.tables | {"units": units})).peak_h == 5
+
+
+def test_convex_hull_prices_are_not_called_marginal(run, drawn):
+    hull = charts(replace(run, summary=run.summary | {"pricing": "convex-hull"}))
+    assert "same units running" in drawn["prices"].caption
+    assert "same units running" not in hull["prices"].caption
+
+
+def test_a_run_whose_search_found_no_bound_has_a_page():
+    made = made_up.run(lots=(), heat=False)
+    gaps = dict.fromkeys(["solver_gap_cost", "proved_gap_cost", "worst_gap"])
+    page = build_page(replace(made, summary=made.summary | gaps))
+    assert any("no bound" in section.text for section in page.sections)
+
+
 def test_what_is_zero_throughout_gets_no_panel():
     page = build_page(made_up.run(hours=48, lots=(), heat=False))
     shown = {
@@ -99,3 +131,4 @@ def test_figures_come_as_svg_and_pdf_and_to_python(tmp_path):
     for name in figures:
         for ending, start in {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}.items():
             assert (tmp_path / "figures" / f"{name}.{ending}").read_bytes().startswith(start)
+    assert b"/Type3" not in (tmp_path / "figures/power.pdf").read_bytes()
