@@ -1,6 +1,7 @@
 """What the vehicles changed: a run's summary against those of its counterfactuals, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,7 +13,7 @@ COUNTERFACTUALS = {"no_vehicles": "no vehicles", "uncontrolled": "charging on ar
 NEGLIGIBLE = 1e-6
 MAY_EMIT = ("thermal", "chp", "boiler", "exchange")
 MOST_NAMES = 3
-NOTABLE_DRAIN = 0.05
+NOTABLE_GAIN = 0.05
 
 
 class Measure(NamedTuple):
@@ -78,7 +79,8 @@ def _against(summary: Summary, name: str, other: Summary) -> Iterator[str]:
     yield from cost.remarks()
     if moves := [_move(each, other[each.key], summary[each.key]) for each in measures(summary)]:
         text = _listed(moves)
-        doubt = ", which may be the solver's doing too" * cost.is_within_gap
+        is_doubtful = cost.is_within_gap or replace(cost, key="total_cost").is_within_gap
+        doubt = "; such changes may be the solver's doing" * is_doubtful
         yield f"{text[0].upper()}{text[1:]}{doubt}."
 
 
@@ -92,7 +94,8 @@ def _move(measure: Measure, before: float, after: float) -> str:
 
 
 def _rest(summary: Summary, others: Mapping[str, Summary], units: pd.DataFrame) -> Iterator[str]:
-    yield _drivers(summary, others.get("uncontrolled"))
+    on_arrival = others.get("uncontrolled")
+    yield from _drivers(summary, on_arrival)
     shown = {each.key for each in measures(summary)}
     is_served = shown.isdisjoint({"unserved_power_mwh", "unserved_heat_mwh"})
     absent = ["leaves demand unserved"] * is_served
@@ -100,35 +103,48 @@ def _rest(summary: Summary, others: Mapping[str, Summary], units: pd.DataFrame) 
     if absent:
         yield f"None of these runs {' or '.join(absent)}."
     if "emissions_t" in shown:
-        yield from _not_in_emissions(summary, units)
+        yield from _without_factor(units)
+        yield from _left_in_batteries(summary, on_arrival)
     else:
         yield "No unit that ran has an emission factor, so emissions are not counted."
 
 
-def _drivers(summary: Summary, on_arrival: Summary | None) -> str:
+def _drivers(summary: Summary, on_arrival: Summary | None) -> Iterator[str]:
     short, departures = int(summary["drivers_short"]), int(summary["departures"])
     text = "No driver is left short"
     if short:
         share = percent(short / departures)
         text = f"Drivers are left short at {short:,} of {departures:,} departures ({share})"
+    if unreachable := int(summary["drivers_unreachable"]):
+        text += f", and at {unreachable:,} of those no charging could have met the target"
+    yield f"{text}."
     if on_arrival and (short or on_arrival["drivers_short"]):
-        text += f", against {number(on_arrival['drivers_short'])} when charging on arrival"
-    return f"{text}."
+        yield f"Charging on arrival leaves {number(on_arrival['drivers_short'])} short."
 
 
-def _not_in_emissions(summary: Summary, units: pd.DataFrame) -> Iterator[str]:
+def _without_factor(units: pd.DataFrame) -> Iterator[str]:
     gave = (units[["power_mw", "heat_mw"]] > NEGLIGIBLE).any(axis=1) & units["kind"].isin(MAY_EMIT)
     emitted_t = units[gave].groupby("unit", sort=False)["emissions_t"].sum()
     if clean := list(emitted_t.index[emitted_t == 0]):
         which = _listed(clean) if len(clean) <= MOST_NAMES else f"{len(clean):,} units that ran"
         yield f"No CO₂ is counted for {which}."
-    drained_mwh = summary["battery_start_mwh"] - summary["battery_end_mwh"]
+
+
+def _left_in_batteries(summary: Summary, on_arrival: Summary | None) -> Iterator[str]:
+    """Charging that is put off past the last midnight would pass for a cut in emissions."""
+    runs = {"over this run": summary}
+    if on_arrival:
+        runs["when charging on arrival"] = on_arrival
+    gains_mwh = [run["battery_end_mwh"] - run["battery_start_mwh"] for run in runs.values()]
     net_charged_mwh = summary["charged_mwh"] - summary["discharged_mwh"]
-    if abs(drained_mwh) > NOTABLE_DRAIN * abs(net_charged_mwh) + NEGLIGIBLE:
+    if max(map(abs, gains_mwh)) > NOTABLE_GAIN * abs(net_charged_mwh) + NEGLIGIBLE:
+        changes = [
+            f"by {number(gain_mwh, signed=True)} MWh {when}"
+            for when, gain_mwh in zip(runs, gains_mwh, strict=True)
+        ]
         yield (
-            f"The vehicles end with {number(abs(drained_mwh))} MWh "
-            f"{'less' if drained_mwh > 0 else 'more'} than they began with: the cost allows for "
-            "that, and emissions do not."
+            "Emissions, unlike costs, do not allow for the energy in the vehicles' batteries, "
+            f"which changes {_listed(changes)}."
         )
 
 

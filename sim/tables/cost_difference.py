@@ -83,8 +83,8 @@ class CostDifference:
         dearer = self.own if self.change > 0 else self.other
         if abs(self.change) <= (proved_gap := dearer.get("proved_gap_cost") or 0.0):
             yield (
-                f"That exceeds the solver's gap, but not the {self._money(proved_gap)} that "
-                "charging profiles never offered could at most save the dearer run."
+                "That exceeds the solver's gap, though charging profiles that were not offered "
+                f"might save the dearer run up to {self._money(proved_gap)}."
             )
 
     def _parts(self) -> Iterator[str]:

@@ -16,7 +16,7 @@ UNITS = pd.DataFrame(
 
 
 def summary(cost, gap=10.0, shortage_cost=0.0, stored_energy_value=0.0, **figures):
-    zeros = [each.key for each in MEASURES]
+    zeros = [each.key for each in MEASURES] + ["drivers_unreachable"]
     zeros += ["drivers_short", "battery_start_mwh", "battery_end_mwh", "discharged_mwh"]
     return {
         **dict.fromkeys(zeros, 0.0),
@@ -37,6 +37,7 @@ def test_each_change_is_told_with_its_direction():
     empty = summary(1000, peak_load_mw=90, startups=4, emissions_t=12)
     on_arrival = summary(1500, peak_load_mw=120, startups=9, emissions_t=15, drivers_short=1)
     run = summary(1200, peak_load_mw=100, startups=4, emissions_t=14, drivers_short=5)
+    run["drivers_unreachable"] = 2
     assert told(run, no_vehicles=empty, uncontrolled=on_arrival) == [
         "Against no vehicles, the system's cost over 7 days with 50 vehicles is $200 (20%) "
         "higher. Peak load rises from 90 to 100 MW, start-ups stay at 4 and emissions rise from 12 "
@@ -44,9 +45,9 @@ def test_each_change_is_told_with_its_direction():
         "Against charging on arrival, the cost with the lots' strategies is $300 (20%) lower. "
         "Peak load falls from 120 to 100 MW, start-ups fall from 9 to 4 and emissions fall from 15 "
         "to 14 t CO₂.",
-        "Drivers are left short at 5 of 200 departures (2.50%), against 1 when charging on "
-        "arrival. None of these runs leaves demand unserved or curtails anything. No CO₂ is "
-        "counted for grid.",
+        "Drivers are left short at 5 of 200 departures (2.50%), and at 2 of those no charging "
+        "could have met the target. Charging on arrival leaves 1 short. None of these runs leaves "
+        "demand unserved or curtails anything. No CO₂ is counted for grid.",
     ]
 
 
@@ -62,7 +63,7 @@ def test_a_difference_within_the_larger_gap_is_no_finding(own_gap, other_gap, is
 @pytest.mark.parametrize(("cost", "is_doubted"), [(1030, True), (1050, False), (970, False)])
 def test_other_profiles_put_in_doubt_only_a_loss_that_they_could_undo(cost, is_doubted):
     text = told(summary(cost, proved_gap_cost=40), uncontrolled=summary(1000))[0]
-    assert ("but not the $40.00" in text) == is_doubted
+    assert ("up to $40.00" in text) == is_doubted
 
 
 def test_a_shortage_in_either_run_is_told_and_a_negative_cost_has_no_percentage():
@@ -104,6 +105,15 @@ def test_rounding_neither_hides_a_change_nor_makes_one(before, after, words):
     )
 
 
-def test_emissions_are_said_to_leave_out_drained_batteries():
-    run = summary(1000, emissions_t=4, battery_start_mwh=9, battery_end_mwh=6)
-    assert "end with 3 MWh less than they began" in told(run, no_vehicles=summary(900))[1]
+def test_charging_put_off_past_the_end_is_not_passed_off_as_a_cut_in_emissions():
+    on_arrival = summary(1100, emissions_t=26, battery_start_mwh=1, battery_end_mwh=3)
+    assert told(summary(1000, emissions_t=25), uncontrolled=on_arrival)[1].endswith(
+        "changes by 0 MWh over this run and by +2 MWh when charging on arrival."
+    )
+
+
+def test_the_plants_figures_are_in_doubt_if_its_own_cost_moves_by_less_than_the_gap():
+    run = summary(1105, shortage_cost=100, startups=3)
+    text = told(run, no_vehicles=summary(1000, startups=4))[0]
+    assert "no finding" not in text
+    assert text.endswith("from 4 to 3; such changes may be the solver's doing.")
