@@ -125,7 +125,7 @@ def _drivers(summary: Summary, on_arrival: Summary | None) -> Iterator[str]:
 def _without_factor(units: pd.DataFrame) -> Iterator[str]:
     gave = (units[["power_mw", "heat_mw"]] > NEGLIGIBLE).any(axis=1) & units["kind"].isin(MAY_EMIT)
     emitted_t = units[gave].groupby("unit", sort=False)["emissions_t"].sum()
-    if clean := list(emitted_t.index[emitted_t == 0]):
+    if clean := [f'"{name}"' for name in emitted_t.index[emitted_t == 0]]:
         which = _listed(clean) if len(clean) <= MOST_NAMES else f"{len(clean):,} units that ran"
         yield f"No CO₂ is counted for {which}."
 

@@ -213,10 +213,7 @@ def _set_axis(axes: Axes, along: Literal["x", "y"], axis: Axis) -> None:
 
 def _time_ticks(drawn: DrawnAxis, title: str, clock: Clock, first: float, last: float) -> None:
     if clock.start:
-        dates = AutoDateLocator(minticks=4, maxticks=13)
-        drawn.set_major_locator(dates)
-        drawn.set_major_formatter(_date_labels(dates, clock, first, last))
-        drawn.get_offset_text().set_fontsize(TEXT_PT)
+        _date_ticks(drawn, title, clock, first, last)
         return
     span = last - first
     in_days = span * clock.unit_h > 72 or clock.unit_h == 24
@@ -228,15 +225,21 @@ def _time_ticks(drawn: DrawnAxis, title: str, clock: Clock, first: float, last: 
     drawn.set_label_text(f"{'Days' if in_days else 'Hours'} from the start {title}".strip())
 
 
-def _date_labels(
-    dates: AutoDateLocator, clock: Clock, first: float, last: float
-) -> ConciseDateFormatter:
-    """Left alone, the axis would bear the month and year of its last tick, which lies past it."""
-    ends = clock.instants([first, last - 1 / clock.unit_h]).astype("datetime64[Y]")
-    years = "–".join(dict.fromkeys(map(str, ends)))
+def _date_ticks(drawn: DrawnAxis, title: str, clock: Clock, first: float, last: float) -> None:
+    """Matplotlib would name the month and year of the last tick, which may lie past the run."""
+    # Days that are counted from each month's first would crowd at its end.
+    in_hours = (last - first) * clock.unit_h < 4 * 24
+    dates = AutoDateLocator(minticks=4, maxticks=13, interval_multiples=in_hours)
     by_step = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]
     at_turn = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
-    return ConciseDateFormatter(dates, None, by_step, ["", *[years] * 5], at_turn)
+    drawn.set_major_locator(dates)
+    drawn.set_major_formatter(
+        ConciseDateFormatter(dates, formats=by_step, zero_formats=at_turn, show_offset=False)
+    )
+    # Taken at noon, since a file in UTC may begin its days on the evening before.
+    inset = min(12 / clock.unit_h, (last - first) / 2)
+    years = clock.instants([first + inset, last - inset]).astype("datetime64[Y]")
+    drawn.set_label_text(f"{title}, {'–'.join(dict.fromkeys(map(str, years)))}")
 
 
 def _whole_numbers(steps: Sequence[float] = (1, 2, 5, 10)) -> MaxNLocator:

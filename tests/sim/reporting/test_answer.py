@@ -47,7 +47,7 @@ def test_each_change_is_told_with_its_direction():
         "to 14 t CO₂.",
         "Drivers are left short at 5 of 200 departures (2.50%), and at 2 of those no charging "
         "could have met the target. Charging on arrival leaves 1 short. None of these runs leaves "
-        "demand unserved or curtails anything. No CO₂ is counted for grid.",
+        'demand unserved or curtails anything. No CO₂ is counted for "grid".',
     ]
 
 

@@ -86,7 +86,7 @@ def test_a_printed_axis_names_no_month_or_year_that_lies_past_the_run():
     week = replace(made, summary=made.summary | {"start": "2020-12-25T00:00"})
     axis = charts(week)["net-load"].figure.axes[0].xaxis
     assert axis.get_ticklabels()[0].get_text() == "25 Dec"
-    assert axis.get_major_formatter().get_offset() == "2020"
+    assert (axis.get_label_text(), axis.get_major_formatter().get_offset()) == ("Time, 2020", "")
 
 
 def test_the_peak_counts_what_heat_pumps_take_and_not_what_is_sold():
