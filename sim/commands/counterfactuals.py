@@ -116,12 +116,17 @@ def _cause(errors: IO[bytes], status: int) -> str:
 
 
 def _study_of(name: str, study: Study) -> Study:
-    """Neither runs a user's strategy, which may not expect an empty lot or a second caller."""
+    """Neither runs a user's strategy, which may not expect an empty lot or a second caller.
+
+    Nor does a user's behaviour expect a fleet of none.
+    """
     if name == "uncontrolled":
         return uncontrolled(study)
     empty = without_vehicles(study)
     lots = [lot if lot.strategy in STRATEGIES else lot.with_strategy("smart") for lot in empty.lot]
-    return empty.model_copy(update={"lot": tuple(lots)})
+    drivers = empty.fleet.drivers.model_copy(update={"behaviour": "fixed"})
+    fleet = empty.fleet.model_copy(update={"drivers": drivers})
+    return empty.model_copy(update={"lot": tuple(lots), "fleet": fleet})
 
 
 def _kept(tables: Tables) -> Tables:

@@ -12,14 +12,18 @@ from tests.sim.support import interrupted, write_study
 
 ASKED = {"run.counterfactuals": True, "run.days": 2, "run.start": "2025-03-30"}
 ASKED |= {"run.timezone": "Europe/Berlin"}
-# It fails on an empty lot, which a user need not expect.
+# They fail on an empty lot or fleet, which a user need not expect.
 PER_VEHICLE = """
-from agents import Bid, Strategy
+from agents import Behaviour, Bid, Choices, Strategy
 
 class PerVehicle(Strategy):
     def bid(self, lot):
         assert lot.yesterday is None or lot.yesterday.charged_mwh > 0
         return Bid(discharge=True)
+
+class Highest(Behaviour):
+    def review(self, drivers):
+        return Choices(drivers.v2g, drivers.floor_soc.clip(drivers.floor_soc.max()))
 """
 
 
@@ -32,6 +36,7 @@ def test_a_stopped_run_resumes_to_the_figures_of_separate_runs(tmp_path, capsys)
     study = write_study(tmp_path / "inputs")
     study.with_name("own.py").write_text(PER_VEHICLE)
     overrides = ASKED | {"lot.*.strategy": "own.py:PerVehicle"}
+    overrides["fleet.drivers.behaviour"] = "own.py:Highest"
     before = set(psutil.Process().children())
     out = interrupted(study, tmp_path / "out", overrides=overrides, report=True)
     assert set(psutil.Process().children()) <= before
