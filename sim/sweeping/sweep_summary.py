@@ -11,7 +11,7 @@ from sim.sweeping.cases import Case
 from sim.sweeping.grid import Grid
 from sim.sweeping.one_run import Outcome
 
-_NUMBER = re.compile(r"\d[\d.,]*")
+_NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)( kWh| MWh)?")
 
 
 def summarise_sweep(grid: Grid, outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def _warnings(outcomes: list[Outcome], what: str) -> Iterator[str]:
 
 
 def _alike(sentences_by_run: Iterable[Iterable[str]]) -> Iterator[tuple[str, int]]:
-    """One of each group of sentences that differ only in numbers, and how many runs it covers."""
+    """The worst of each group of sentences that differ only in numbers, and its count of runs."""
     groups: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for run, sentences in enumerate(sentences_by_run):
         for sentence in sentences:
@@ -67,7 +67,14 @@ def _alike(sentences_by_run: Iterable[Iterable[str]]) -> Iterator[tuple[str, int
     for group in groups.values():
         runs, wordings = zip(*group, strict=True)
         remark = " (One example; the numbers vary.)" if len(set(wordings)) > 1 else ""
-        yield wordings[0] + remark, len(set(runs))
+        yield max(wordings, key=_amounts) + remark, len(set(runs))
+
+
+def _amounts(sentence: str) -> list[float]:
+    return [
+        float(digits.replace(",", "")) / (1000 if unit == " kWh" else 1)
+        for digits, unit in _NUMBER.findall(sentence)
+    ]
 
 
 def _other_versions(outcomes: Iterable[Outcome]) -> Iterator[str]:

@@ -130,7 +130,15 @@ def test_runs_that_were_not_proved_optimal_show_in_the_sweeps_summary(worked_exa
         }
     summary = summarise_sweep(grid, outcomes)
     assert summary["status"] == "time_limit"
-    assert summary["warnings"] == ["In 2 of 2 runs: Gap 0. (One example; the numbers vary.)"]
+    assert summary["warnings"] == ["In 2 of 2 runs: Gap 1. (One example; the numbers vary.)"]
+
+
+def test_the_example_of_a_warning_is_the_worst_whatever_its_unit(worked_example):
+    grid, outcomes = worked_example
+    for r, amount in enumerate(["30.883 kWh", "2.3 MWh"]):
+        outcomes[grid.points[0].case.run_key(r)]["warnings"] = [f"{amount} went unserved."]
+    (warning,) = summarise_sweep(grid, outcomes)["warnings"]
+    assert warning.startswith("In 2 of 2 runs: 2.3 MWh went unserved.")
 
 
 def test_keys_that_a_later_release_adds_leave_a_stored_sweeps_runs_their_names(study):
