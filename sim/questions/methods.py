@@ -23,6 +23,7 @@ _BOOTSTRAP: dict[str, Any] = {"num_resamples": 1000, "conf_level": CONFIDENCE, "
 _MORRIS_STEP = 2 / 3
 """Of a range, on SALib's four levels."""
 _WIDE_INTERVAL = 0.3
+_NEGLIGIBLE = 1e-12
 
 
 class Sobol:
@@ -56,10 +57,11 @@ class Sobol:
 
     def verdict(self, indices: pd.DataFrame) -> str:
         top = indices.iloc[indices[self.rank].argmax()]
+        least = 1 / len(indices)  # Total indices add up to 1 or more.
         return (
             f"{top['result']} depends most on {top['key']}, which has a part in {top['total']:.0%} "
             f"of its variance ({top['total_low']:.0%} to {top['total_high']:.0%})"
-            f"{_rivals(indices, self.rank)}."
+            f"{_rivals(indices, self.rank, least)}."
         )
 
     def cautions(self, samples: int, indices: pd.DataFrame) -> Iterator[str]:
@@ -128,8 +130,9 @@ def _interval(name: str, mean: float, half_width: float, most: float) -> Row:
     return dict(zip((name, f"{name}_low", f"{name}_high"), ends.tolist(), strict=True))
 
 
-def _rivals(indices: pd.DataFrame, index: str) -> str:
+def _rivals(indices: pd.DataFrame, index: str, least: float = _NEGLIGIBLE) -> str:
+    """The keys that might be first instead. The first key's index is at least `least`."""
     ranked = indices.sort_values(index, ascending=False, kind="stable")
     others = ranked.iloc[1:]
-    close = others["key"][others[f"{index}_high"] >= ranked[f"{index}_low"].iloc[0]]
+    close = others["key"][others[f"{index}_high"] >= max(ranked[f"{index}_low"].iloc[0], least)]
     return f"; the samples do not tell it from {' or '.join(close)}" if len(close) else ""

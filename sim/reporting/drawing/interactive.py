@@ -114,7 +114,10 @@ def _axis(axis: Axis) -> Json:
 
 
 def _row_name(name: str) -> str:
-    lines = textwrap.wrap(shortened(name, 2 * ROW_LETTERS - 6), ROW_LETTERS)
+    name = shortened(name, 2 * ROW_LETTERS - 6)
+    lines = textwrap.wrap(name, ROW_LETTERS)
+    if len(lines) > 1 and " " not in name and (dot := name.rfind(".", 1, ROW_LETTERS)) > 0:
+        lines = [name[: dot + 1], name[dot + 1 :]]  # A dotted key breaks between its words.
     return "<br>".join(map(as_text, lines[:1] + [" ".join(lines[1:])] * (len(lines) > 1)))
 
 

@@ -104,6 +104,11 @@ def test_an_estimate_beyond_what_is_possible_is_not_made_certain(flat):
     assert total["total_low"] < total["total"] == 1
 
 
+def test_a_key_with_no_effect_is_no_rival_however_few_the_samples(flat):
+    (said,) = answer(flat, RANGES, 4, lambda study, _: study.demand.power_mw)[1]["answer"]
+    assert "(0% to 100%)." in said
+
+
 def test_it_resumes_to_the_same_indices(flat, cluster, tmp_path):
     def stop(done, total):
         if done == 5:
