@@ -25,6 +25,7 @@ from sim.reporting.sweep_estimates import (
 )
 from sim.reporting.wording import MISSING, counted, money, number, percent
 from sim.storage.results import Results
+from sim.tables.cost_difference import HALF_A_CENT, NOTABLE_SHARE
 
 MOST_SHEETS = 12
 MOST_TABLE_ROWS = 300
@@ -59,7 +60,7 @@ def sweep_page(results: Results) -> Page:
     sections = [
         Section(
             "The answer",
-            lead=[*answer.sentences(), *_caveats(runs)],
+            lead=[*answer.sentences(), *_caveats(runs, results["baselines"])],
             text=_reading(replicates, layout, estimates),
             charts=_cost_charts(estimates, layout, currency),
         ),
@@ -89,12 +90,26 @@ def _days(runs: pd.DataFrame) -> int | None:
     return int(lengths[0]) if len(lengths) == 1 else None
 
 
-def _caveats(runs: pd.DataFrame) -> Iterator[str]:
+def _caveats(runs: pd.DataFrame, baselines: pd.DataFrame) -> Iterator[str]:
     every = counted(len(runs), "run")
     if failed := runs["error"].notna().sum():
         yield f"{failed:,} of {every} failed, and are left out."
     if unproved := (~runs["status"].isin(["optimal", "failed"])).sum():
         yield f"In {unproved:,} of {every} a schedule was not proved optimal."
+    if resting := _resting_on_storage(runs, baselines):
+        yield (
+            f"In {resting:,} of {every}, over a quarter of the change in cost is the value put on "
+            "energy missing from storage at the end. Its price is assumed; more days dilute it."
+        )
+
+
+def _resting_on_storage(runs: pd.DataFrame, baselines: pd.DataFrame) -> int:
+    key, empty = "stored_energy_value", baselines[baselines["baseline"] == "no_vehicles"]
+    if key not in runs or key not in empty:  # All of them failed.
+        return 0
+    stored = (runs[key] - empty[key].to_numpy()).abs()
+    notable = NOTABLE_SHARE * runs["comparable_cost_vs_no_vehicles"].abs()
+    return int((stored > notable.clip(lower=HALF_A_CENT)).sum())
 
 
 def _reading(replicates: int, layout: Layout, estimates: pd.DataFrame) -> str:
@@ -231,9 +246,15 @@ def _quality(runs: pd.DataFrame, currency: str) -> str:
         return "No run finished."
     gaps, proved = finished["solver_gap_cost"], (finished["status"] == "optimal").sum()
     least, most = money(gaps.min(), currency), money(gaps.max(), currency)
-    return (
+    text = (
         f"Finished runs with every day proved optimal: {proved:,} of "
         f"{len(finished):,}. The worst day's gap was {percent(finished['worst_gap'].max(), 4)}. A "
         f"run's gaps add up to between {least} and {most}; the grey "
         "band around zero is the larger of that sum in a run and in its baseline."
     )
+    if "proved_gap_cost" in finished:  # Format 1 may lack it.
+        text += (
+            " Charging profiles that were never offered could save a run's plans at most "
+            f"{money(finished['proved_gap_cost'].max(), currency)}."
+        )
+    return text

@@ -260,6 +260,16 @@ def test_vehicles_are_blamed_only_for_the_shortage_that_they_cause(added_mwh, sa
     assert lead[-1] == "In 1 of 2 runs a schedule was not proved optimal."
 
 
+def test_the_answer_says_when_it_rests_on_the_value_of_stored_energy():
+    made = made_up.sweep({FLEET: [10]}, lambda _: 100.0)
+    made["baselines"]["stored_energy_value"] = 500.0
+    made["runs"][["stored_energy_value", "comparable_cost_vs_no_vehicles"]] = [
+        [524, 100],
+        [474, 100],
+    ]
+    assert build_page(made).sections[0].lead[-1].startswith("In 1 of 2 runs, over a quarter")
+
+
 def test_an_earlier_releases_interval_is_not_shown_below_zero():
     estimates = judged(made_up.sweep({FLEET: [1]}, lambda _: 0.0, half_width=3e6))
     assert select(estimates, "unserved_power_mwh", "none")["ci_low"].item() == 0
