@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from sim.questions.sampling import Sampling
     from sim.reporting import build_page, write_report
     from sim.reporting.answer import what_changed
+    from sim.reporting.pages.sweep import sweep_in_brief
     from sim.simulation.cosimulation import CoSimulation
     from sim.simulation.error_messages import describe
     from sim.simulation.single_horizon import solve_horizon

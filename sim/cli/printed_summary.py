@@ -86,7 +86,7 @@ def _show(results: Results) -> None:
     if results.kind == "paper":
         console.print(_table(results["costs"].rename(columns=_PAPER_HEADINGS)))
     if results.kind == "sweep":
-        console.print(_sweep_table(results))
+        _show_sweep(console, results)
     for title, frame in answer_tables(results):
         console.print(_table(frame, title), "")
     if results.kind in QUESTIONS:
@@ -124,29 +124,15 @@ def _headlines(formats: Mapping[str, str], summary: Mapping[str, Any]) -> Iterab
     return (f"{label:<17}{text.format_map(figures)}" for label, text in formats.items())
 
 
-def _sweep_table(results: Results) -> Table:
-    means = results["means"].query("metric == 'comparable_cost'")
-    points = means.query("baseline == 'none'")[results.summary["varied"]].astype(str)
-    for baseline, rows in means.groupby("baseline", sort=False):
-        heading = "in total" if baseline == "none" else f"vs {baseline}".replace("_", " ")
-        points[heading] = list(map(_interval, rows["mean"], rows["ci_high"]))
-    table = _table(points.head(_MAX_POINTS))
-    table.title = f"Comparable cost ({currency_of(results.summary)}): mean ± 95% interval"
-    if len(points) > _MAX_POINTS:
-        table.caption = f"and {len(points) - _MAX_POINTS:,} more in means.csv"
-    return table
-
-
-def _interval(mean: float, high: float) -> str:
-    if math.isnan(mean):
-        return "failed"
-    return f"{mean:z,.0f}" if math.isnan(high) else f"{mean:z,.0f} ± {high - mean:,.0f}"
+def _show_sweep(console: Console, results: Results) -> None:
+    answer, costs = lazy.sweep_in_brief(results)
+    console.print(_table(pd.DataFrame(costs.columns).head(_MAX_POINTS), costs.title))
+    more = " The other grid points are in means.csv." * (len(costs.rows) > _MAX_POINTS)
+    console.print(costs.note + more, "", *answer, "", sep="\n", soft_wrap=True)
 
 
 def _table(frame: pd.DataFrame, title: str | None = None) -> Table:
-    table = Table(
-        title=title, box=None, title_justify="left", caption_justify="left", pad_edge=False
-    )
+    table = Table(title=title, box=None, title_justify="left", pad_edge=False)
     for name in frame.columns:
         table.add_column(name, justify="right", overflow="fold")
     for row in frame.itertuples(index=False):

@@ -1,6 +1,7 @@
 """The report of a sweep."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -45,7 +46,10 @@ EFFECT_PANELS = [
     Comparison("aggregator_profit", "none", "Aggregators' profit"),
     Comparison("drivers_short", "none", "Drivers left short"),
 ]
-MARKS = "† within the solver's gap; ‡ the interval covers zero. Neither is a finding."
+READING_A_TABLE = (
+    "Means with 95% intervals. "
+    "† within the solver's gap; ‡ the interval covers zero. Neither is a finding."
+)
 
 
 def sweep_page(results: Results) -> Page:
@@ -54,13 +58,11 @@ def sweep_page(results: Results) -> Page:
     currency = currency_of(summary)
     estimates = judge(results["means"], runs, varied)
     layout = Layout.of(estimates, varied)
-    # Earlier releases stored no margins.
-    margins = judge_margins(results.tables.get("margins", _no_margins(varied)))
-    answer = SweepAnswer(estimates, margins, other_keys(estimates, varied), currency, _days(runs))
+    margins = _margins(results)
     sections = [
         Section(
             "The answer",
-            lead=[*answer.sentences(), *_caveats(runs, results["baselines"])],
+            lead=_answer(results, estimates),
             text=_reading(replicates, layout, estimates),
             charts=_cost_charts(estimates, layout, currency),
         ),
@@ -70,7 +72,7 @@ def sweep_page(results: Results) -> Page:
         Section("Other effects", charts=_effect_charts(estimates, layout, currency)),
         Section(
             "Means and intervals",
-            text=f"Means with 95% intervals. {MARKS}",
+            text=READING_A_TABLE,
             tables=[
                 _metric_table(estimates, metric, varied, replicates, currency) for metric in METRICS
             ],
@@ -81,8 +83,28 @@ def sweep_page(results: Results) -> Page:
     return Page("Sweep", " × ".join([*varied, counted(replicates, "replicate")]), sections)
 
 
-def _no_margins(varied: Sequence[str]) -> pd.DataFrame:
-    return pd.DataFrame(columns=[*varied, "metric", "mean", "ci_low", "ci_high", "gap"])
+def sweep_in_brief(results: Results) -> tuple[list[str], Table]:
+    """The page's answer and its table of costs, for a terminal."""
+    varied, replicates = results.summary["varied"], results.summary["replicates"]
+    estimates, currency = (
+        judge(results["means"], results["runs"], varied),
+        currency_of(results.summary),
+    )
+    costs = _metric_table(estimates, "comparable_cost", varied, replicates, currency)
+    return _answer(results, estimates), replace(costs, note=READING_A_TABLE)
+
+
+def _answer(results: Results, estimates: pd.DataFrame) -> list[str]:
+    summary, runs = results.summary, results["runs"]
+    apart = other_keys(estimates, summary["varied"])
+    answer = SweepAnswer(estimates, _margins(results), apart, currency_of(summary), _days(runs))
+    return [*answer.sentences(), *_caveats(runs, results["baselines"])]
+
+
+def _margins(results: Results) -> pd.DataFrame:
+    """Release 1.0 stored none."""
+    columns = [*results.summary["varied"], "metric", "mean", "ci_low", "ci_high", "gap"]
+    return judge_margins(results.tables.get("margins", pd.DataFrame(columns=columns)))
 
 
 def _days(runs: pd.DataFrame) -> int | None:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from sim.cli.printed_summary import conclude
 from sim.reporting import build_page
 from sim.reporting.drawing.interactive import plot
 from sim.reporting.drawing.marks import Points
@@ -85,6 +86,16 @@ def test_a_difference_within_the_gap_is_hollow_and_marked(page):
     rows = {row[:2]: row[3] for row in tables(page)["Comparable cost ($)"].rows}
     assert rows["v2g", "1,000"] == "+40 [30, 50] †"
     assert rows["v2g", "2,000"] == "+80 [70, 90]"
+
+
+def test_the_terminal_has_the_pages_answer_and_its_marks(page, capsys):
+    results = made_up.sweep({STRATEGY: STRATEGIES, FLEET: VEHICLES[::-1]}, added_cost)
+    counts = {"runs": 36, "failed": 0, "baseline_runs": 0, "failed_baseline_runs": 0}
+    conclude(replace(results, summary=results.summary | counts))
+    printed = capsys.readouterr().out
+    assert "+40 [30, 50] †" in printed
+    assert "† within the solver's gap" in printed
+    assert "\n".join(page.sections[0].lead) in printed
 
 
 def test_every_metric_has_a_table_against_both_baselines(page):
