@@ -1,4 +1,4 @@
-"""Hourly prices of power and heat."""
+"""Hourly prices of power, heat and reserve."""
 
 import pandas as pd
 
@@ -37,6 +37,9 @@ def price_chart(
         caption += _penalty_hours(system.iloc[time.first_h : time.end_h], carrier)
         y = Axis(f"Price ({currency}/MWh)", zero_line=bool(shown.min() < 0), scale=scale)
         panels.append(Panel(f"{carrier.capitalize()} price", _marks(prices, time), time.axis(), y))
+    if "reserve_price" in system:  # Release 1.0 stored none.
+        marks = _marks(_markets(system, "reserve"), time)
+        panels.append(Panel("Reserve price", marks, time.axis(), Axis(f"Price ({currency}/MWh)")))
     if any(panel.y.scale for panel in panels):
         caption += f" {scales.EXPLANATION}"
     return Chart("prices", "Prices", caption, panels)

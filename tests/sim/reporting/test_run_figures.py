@@ -157,6 +157,13 @@ def test_scarcity_prices_leave_room_for_the_rest_and_are_explained(run, scarce_h
     assert "logarithmic" in " ".join(legend(axes))
 
 
+@pytest.mark.parametrize("dearest", [0, 7])
+def test_reserve_has_a_panel_only_if_it_has_a_price(run, dearest):
+    system = run["system"].assign(reserve_price=dearest * (np.arange(48) == 18))
+    _, *reserve = price_chart(system, Timeline(0, 48), "$", with_heat=False).figure.axes
+    assert [max(steps(axes, "day-ahead")) for axes in reserve] == [7] * bool(dearest)
+
+
 def test_ordinary_prices_keep_a_linear_axis(drawn):
     assert [axes.get_yscale() for axes in drawn["prices"]] == ["linear", "linear"]
 
