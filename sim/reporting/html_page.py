@@ -2,12 +2,14 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from matplotlib import rc_context
 from plotly.offline.offline import get_plotlyjs
 
@@ -100,6 +102,7 @@ def _html(page: Page) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"packed": interactive.packed, "swatch": interactive.swatch}
+    environment.filters["unbroken"] = _unbroken
     scripts = [get_plotlyjs(), environment.get_template("report.js").render()]
     # The browser runs these scripts and no other, whatever a name or a study holds.
     digests = [base64.b64encode(hashlib.sha256(each.encode()).digest()) for each in scripts]
@@ -109,3 +112,8 @@ def _html(page: Page) -> str:
         scripts=scripts,
         allowed=" ".join(f"'sha256-{digest.decode()}'" for digest in digests),
     )
+
+
+def _unbroken(text: str) -> Markup:
+    """A line that ended between a sign and a currency would make a saving read as a cost."""
+    return Markup(re.sub(r"[−+][$€£¥₹]", r'<span class="unbroken">\g<0></span>', escape(text)))

@@ -10,6 +10,7 @@ import pytest
 
 import sim
 from sim.reporting import build_page, write_report
+from sim.reporting.html_page import Page, Section, write_page
 from sim.storage.results import write_results
 from tests.sim.reporting import made_up
 from tests.sim.reporting.reading import Document
@@ -64,6 +65,12 @@ def test_names_warnings_and_the_study_stay_text(page):
     assert set(HOSTILE) <= set(page.texts("td"))
     assert page.texts("li") == [SCRIPT]
     assert page.texts("pre") == [f"# {SCRIPT}"]
+
+
+def test_no_line_ends_between_a_sign_and_its_amount(tmp_path):
+    page = Page("", "", [Section("Answer", lead=["<b> saves −$5."])])
+    html = write_page(page, tmp_path).read_text("utf-8")
+    assert '&lt;b&gt; saves <span class="unbroken">−$</span>5.' in html
 
 
 def test_the_page_refers_to_nothing_outside_itself(report, page):
