@@ -76,7 +76,8 @@ def _run(study: Path | str, keys: Keys, folder: Path) -> Path:
 
 
 def rounded(value: float) -> str:
-    return f"{value:z,.{int(abs(value) < 100)}f}"
+    is_whole = abs(value - round(value)) < 1e-6
+    return f"{value:z,.{0 if is_whole or abs(value) >= 100 else 1}f}"
 
 
 def show(title: str, table: pd.DataFrame, cell: Callable[..., str] = rounded) -> None:
