@@ -124,7 +124,8 @@ class Plugging(Table):
     """`"by-need"` makes it likelier as the charge falls or the driving ahead rises."""
     half_soc: Range = Range(min=0, mean=0.57, max=3)
     """The SOC, less the driving until the end of tomorrow, at which the chance is one half.
-    The default is [fitted](validation.md#plugging-in), for a `target_soc` of 0.8."""
+    The default is [fitted](validation.md#plugging-in), for a `target_soc` of 0.8 and a
+    `rest_scale` of 0."""
     steepness: Positive = 15.0
     """How sharply the chance rises below that: the slope of its logit, as in RAMP-mobility."""
     pay_response: NonNegative = 0.005

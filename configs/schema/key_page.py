@@ -22,7 +22,11 @@ _INTRODUCTION = """\
 A study is a TOML file with `format = 1` at the top. Paths in it are relative to that file. An
 unknown key is an error, and a key that can have no effect where it stands gives a warning. Any key
 can be set on the command line, dotted, with an item's name or `*` inside a list:
-`--set thermal.U3.min_up_h=4`, `--set "lot.*.strategy=smart"`.
+`--set thermal.U3.min_up_h=4`, `--set "lot.*.strategy=smart"`. A default is an assumption unless its
+row gives a source.
+
+Beside `format` may stand `caveats`, a list of warnings that every result repeats, and
+`imported = true`, which stops the warnings about units' keys that have no effect.
 
 A *series* is one of:
 
@@ -77,8 +81,9 @@ def _section(title: str, table: type[BaseModel]) -> str:
 
 def _rows(table: type[BaseModel], prefix: str = "") -> Iterator[str]:
     for key, field in keys_of(table).items():
-        inner = [t for t in tables_in(field.annotation) if t not in (*_SHARED, SeriesColumn)]
-        default = "" if inner and field.default is not None else _default(field)
+        tables = dict.fromkeys(tables_in(field.annotation))
+        inner = [each for each in tables if each not in (*_SHARED, SeriesColumn)]
+        default = "" if inner and not isinstance(field.default, str | None) else _default(field)
         yield f"| `{prefix}{key}` | {default} | {_one_line(field.description or '')} |\n"
         for each in inner:
             yield from _rows(each, f"{prefix}{key}.")

@@ -32,7 +32,7 @@ class Run(Table):
     lookahead_h: Annotated[int, Field(ge=1, le=24)] = 12
     """Hours past midnight that each day's plan looks at."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
-    """The relative gap between cost and lower bound at which a solve stops."""
+    """The relative gap between cost and the search's bound at which a solve stops."""
     time_limit_s: Positive | None = None
     """The time allowed for a `solve`, or for a day's clearing and re-plans together. A run goes on
     with the best schedule found, and overruns only to find a first one."""

@@ -74,7 +74,7 @@ def run(
 def solve(
     study: options.Study,
     gap: Annotated[
-        float | None, Option(metavar="G", help="The relative gap to stop at. Left out: 1e-4.")
+        float | None, Option(metavar="G", help="The relative gap to stop at (run.gap).")
     ] = None,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Seconds until the best schedule so far is taken.")
@@ -152,7 +152,9 @@ def hosting(
     most: Annotated[
         int | None,
         Option(
-            metavar="N", help="The largest fleet to try. Left out: the region's cars, if given."
+            metavar="N",
+            help="The largest fleet to try. Left out: fleet.region_cars, or else "
+            "a million or 100 times the fleet.",
         ),
     ] = None,
     precision: Annotated[

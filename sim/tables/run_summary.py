@@ -33,7 +33,7 @@ ENERGY_WARNINGS = {
     "spilled_heat_mwh": "of heat had to be spilled",
     "reserve_shortfall_mwh": "of reserve was missing from the day-ahead plans",
     "reserve_failed_mwh": "of the lots' reserve was called and not given",
-    "cut_charging_mwh": "of charging was cut, with all other demand shed already",
+    "cut_charging_mwh": "of charging was cut, with all demand shed already that could help",
     "trip_unserved_mwh": "of driving was beyond what the batteries held",
 }
 RELEASE_1_0_WARNING = (
