@@ -182,7 +182,7 @@ class Sampling:
     def _indices(self, result: str, shares: Floats, values: Floats) -> list[Row]:
         """None if all are zero, which cannot be true of a result that varies."""
         pairs = zip(self.method.ranges, self.method.indices(shares, values), strict=True)
-        rows = [{"key": each.key, "result": result} | row for each, row in pairs]
+        rows: list[Row] = [{"key": each.key, "result": result} | row for each, row in pairs]
         return rows if any(row[self.method.rank] > 1e-12 for row in rows) else []
 
     def _whole_samples(self, rows: list[Row], result: str) -> tuple[Floats, Floats]:

@@ -108,7 +108,7 @@ def _margins(results: Results) -> pd.DataFrame:
 
 
 def _days(runs: pd.DataFrame) -> int | None:
-    lengths = runs["days"].dropna().unique() if "days" in runs else ()
+    lengths = runs.get("days", pd.Series()).dropna().unique()
     return int(lengths[0]) if len(lengths) == 1 else None
 
 
