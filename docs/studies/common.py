@@ -1,10 +1,12 @@
 """What the worked studies share: a fleet, running their cases, and printing their tables."""
 
 import argparse
+import signal
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
+from multiprocessing import Pool
 from pathlib import Path
 
 import pandas as pd
@@ -55,16 +57,15 @@ def imported(source: Path, out: Path) -> Path:
 
 def run_all(study: Path | str, keys_by_folder: Mapping[Path, Keys]) -> None:
     """Two at a time. A stored run is kept, and an interrupted one is resumed."""
-    pool = ProcessPoolExecutor(2)
-    try:
-        runs = [pool.submit(_run, study, keys, folder) for folder, keys in keys_by_folder.items()]
-        for done, run in enumerate(as_completed(runs), start=1):
-            print(f"{done} of {len(runs)}: {run.result()}", flush=True)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # Only this process hears Ctrl-C, and ends the others.
+    with Pool(2, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        finished = pool.imap_unordered(partial(_run, study), keys_by_folder.items())
+        for done, folder in enumerate(finished, start=1):
+            print(f"{done} of {len(keys_by_folder)}: {folder}", flush=True)
 
 
-def _run(study: Path | str, keys: Keys, folder: Path) -> Path:
+def _run(study: Path | str, case: tuple[Path, Keys]) -> Path:
+    folder, keys = case
     stored = folder / "study.toml"
     if not stored.exists():
         sim.run(study, overrides=keys, out=folder, report=False)
@@ -76,7 +77,7 @@ def _run(study: Path | str, keys: Keys, folder: Path) -> Path:
 
 
 def rounded(value: float) -> str:
-    is_whole = abs(value - round(value)) < 1e-6
+    is_whole = abs(value) < 0.05 or value == round(value)
     return f"{value:z,.{0 if is_whole or abs(value) >= 100 else 1}f}"
 
 

@@ -39,10 +39,15 @@ COLOURS = dict(zip(PERCENTS, (palette.VERMILION, palette.BLUE, palette.GREEN), s
 FOLDERS = ("SourceData", "timeseries_data_files")
 
 
+def rts_data_near(folder: Path) -> Path:
+    for each in (folder, folder / "RTS_Data", folder.absolute().parent):
+        if all((each / name).is_dir() for name in FOLDERS):
+            return each
+    raise sim.InputError(f"{folder}: has no {' and '.join(FOLDERS)}; name RTS-GMLC's RTS_Data")
+
+
 def day_ahead_study(rts_data: Path, out: Path) -> Path:
     """Without the real-time files, so that a copy that lacks them gives the same results."""
-    if missing := [name for name in FOLDERS if not (rts_data / name).is_dir()]:
-        raise sim.InputError(f"{rts_data}: has no folder {missing[0]}; name the folder RTS_Data")
     with TemporaryDirectory() as scratch:
         copy, real_time = Path(scratch, "RTS_Data"), shutil.ignore_patterns("REAL_TIME*")
         for name in FOLDERS:
@@ -154,7 +159,7 @@ def report(out: Path) -> None:
 def main() -> None:
     with command("rts-gmlc", "the folder RTS_Data") as given:
         runs = {folder_of(given.out, w, c): keys_of(w, c) for c in CASES for w in WEEKS}
-        run_all(day_ahead_study(given.folder, given.out), runs)
+        run_all(day_ahead_study(rts_data_near(given.folder), given.out), runs)
         report(given.out)
 
 
