@@ -34,7 +34,7 @@ WITHOUT_CHANCE: Keys = {"run.foresight": "perfect", "thermal.*.forced_outage_rat
 """One draw of errors and outages would say more about that draw than about the vehicles."""
 
 COST, GAP = "Cost added, $1,000", "Gap, $1,000"
-EMISSIONS = "CO₂ added, 1,000 t"
+EMISSIONS, STEAM = "CO₂ added, 1,000 t", "Steam added, GWh"
 COLOURS = dict(zip(PERCENTS, (palette.VERMILION, palette.BLUE, palette.GREEN), strict=True))
 FOLDERS = ("SourceData", "timeseries_data_files")
 
@@ -71,11 +71,12 @@ def keys_of(week: str, case: Case) -> Keys:
 
 
 def outcome(results: sim.Results) -> dict[str, float]:
-    summary = results.summary
+    summary, units = results.summary, results["units"]
     return {
         COST: (summary["total_cost"] + summary["stored_energy_value"]) / 1000,
         GAP: summary["solver_gap_cost"] / 1000,
         EMISSIONS: summary["emissions_t"] / 1000,
+        STEAM: units["power_mw"][units["unit"].str.contains("STEAM")].sum() / 1000,
         "Peak, MW": summary["peak_load_mw"],
         "Start-ups": summary["startups"],
         "Curtailed, GWh": summary["curtailed_mwh"] / 1000,
@@ -87,7 +88,8 @@ def outcome(results: sim.Results) -> dict[str, float]:
 
 def outcomes(runs: dict[Case, sim.Results]) -> pd.DataFrame:
     table = pd.DataFrame({name_of(case): outcome(each) for case, each in runs.items()}).T
-    table[[COST, EMISSIONS]] -= table.loc[name_of(NONE), [COST, EMISSIONS]]
+    added = [COST, EMISSIONS, STEAM]
+    table[added] -= table.loc[name_of(NONE), added]
     return table
 
 
@@ -130,16 +132,19 @@ def cost_panel(week: str, table: pd.DataFrame) -> Panel:
         # Each run may cost up to its gap too much, the one without vehicles too.
         cost = rows[COST]
         bounds = cost - rows[GAP], cost + table.loc[name_of(NONE), GAP]
-        marks.append(Points(strategy, percents, cost, colour=COLOURS[strategy], interval=bounds))
-    x, y = Axis("Cars that plug in (%)", limits=(0, 45)), Axis("$1,000", limits=(0, None))
+        # A step aside, so that equal costs do not hide each other.
+        at = [percent + len(marks) - 1 for percent in percents]
+        marks.append(Points(strategy, at, cost, colour=COLOURS[strategy], interval=bounds))
+    x, y = Axis("Cars that plug in (%)", limits=(0, 45), step=10), Axis("$1,000", limits=(0, None))
     return Panel(f"Cost added in {week}", marks, x, y)
 
 
 def day_panel(week: str, runs: dict[Case, sim.Results]) -> Panel:
-    marks = [
-        Line(name_of(c), range(25), net_load_mw(runs[c]), colour=COLOURS.get(c[0], palette.GREY))
-        for c in (NONE, *LARGEST)
-    ]
+    marks = []
+    for case in (NONE, *LARGEST):
+        colour, dash = COLOURS.get(case[0], palette.GREY), "--" if case[0] == "v2g" else "-"
+        load_mw = net_load_mw(runs[case])
+        marks.append(Line(name_of(case), range(25), load_mw, colour=colour, dash=dash))
     return Panel(f"Net load on the mean {week} day", marks, Axis("Hour", step=6), Axis("MW"))
 
 
@@ -148,8 +153,9 @@ def report(out: Path) -> None:
     tables = {week: outcomes(runs) for week, runs in weeks.items()}
     for week, runs in weeks.items():
         show(f"The {week} week", tables[week])
-        show("Its fleets", pd.DataFrame({name_of(c): fleet_figures(runs[c]) for c in LARGEST}))
         show("Hours of its full lines", fullest_lines(runs))
+    fleets = {f"{w}, {c[0]}": fleet_figures(weeks[w][c]) for w in weeks for c in LARGEST}
+    show("The largest fleets", pd.DataFrame(fleets))
     show_warnings({name_of(case): [runs[case] for runs in weeks.values()] for case in CASES})
     panels = [*map(cost_panel, tables, tables.values()), *map(day_panel, weeks, weeks.values())]
     chart = Chart("rts-gmlc", "RTS-GMLC", "", panels, columns=2)
