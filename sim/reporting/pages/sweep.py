@@ -46,6 +46,7 @@ EFFECT_PANELS = [
     Comparison("aggregator_profit", "none", "Aggregators' profit"),
     Comparison("drivers_short", "none", "Drivers left short"),
 ]
+ONE_REPLICATE = " With one replicate there are no intervals: any difference may be chance."
 READING_A_TABLE = (
     "Means with 95% intervals. "
     "† within the solver's gap; ‡ the interval covers zero. Neither is a finding."
@@ -91,7 +92,8 @@ def sweep_in_brief(results: Results) -> tuple[list[str], Table]:
         currency_of(results.summary),
     )
     costs = _metric_table(estimates, "comparable_cost", varied, replicates, currency)
-    return _answer(results, estimates), replace(costs, note=READING_A_TABLE)
+    note = READING_A_TABLE + ONE_REPLICATE * (replicates == 1)
+    return _answer(results, estimates), replace(costs, note=note)
 
 
 def _answer(results: Results, estimates: pd.DataFrame) -> list[str]:
@@ -141,7 +143,7 @@ def _reading(replicates: int, layout: Layout, estimates: pd.DataFrame) -> str:
         "count shortages and the energy left in batteries and stores."
     )
     if replicates == 1:
-        text += " With one replicate there are no intervals: any difference may be chance."
+        text += ONE_REPLICATE
     if (sheets := len(layout.sheets(estimates))) > MOST_SHEETS:
         text += f" The grid would fill {sheets} figures; the first {MOST_SHEETS} are drawn."
     return text
@@ -274,7 +276,8 @@ def _quality(runs: pd.DataFrame, currency: str) -> str:
         f"run's gaps add up to between {least} and {most}; the grey "
         "band around zero is the larger of that sum in a run and in its baseline."
     )
-    if "proved_gap_cost" in finished:  # Format 1 may lack it.
+    # Runs of release 1.0 have none, in a resumed sweep too.
+    if "proved_gap_cost" in finished and finished["proved_gap_cost"].notna().all():
         text += (
             " Charging profiles that were never offered could save a run's plans at most "
             f"{money(finished['proved_gap_cost'].max(), currency)}."

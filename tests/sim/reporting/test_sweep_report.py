@@ -183,6 +183,14 @@ def test_a_categorical_grid_has_a_row_for_each_point():
     assert_fits(chart)
 
 
+@pytest.mark.parametrize(("first", "is_said"), [(9.0, True), (np.nan, False)])
+def test_a_proved_gap_is_stated_only_if_every_run_has_one(first, is_said):
+    results = made_up.sweep({FLEET: VEHICLES}, lambda point: point[FLEET])
+    results["runs"]["proved_gap_cost"] = [first] + [5.0] * (len(results["runs"]) - 1)
+    quality = next(s for s in build_page(results).sections if s.title == "Solver quality")
+    assert ("never offered could save" in quality.text) == is_said
+
+
 def test_failed_runs_are_listed_with_their_causes():
     made = made_up.sweep({FLEET: [10, 20]}, lambda _: 500.0)
     made["runs"].loc[3, ["status", "error"]] = ["failed", "ValueError: no"]
