@@ -1,6 +1,7 @@
 """The manual: its Python runs, its commands are valid, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import tomllib
 from itertools import pairwise
@@ -10,6 +11,7 @@ import pytest
 from typer.main import get_command
 
 import configs
+import sim
 from sim.cli.app import app
 
 ROOT = Path(__file__).parent.parent
@@ -26,6 +28,11 @@ def commands(page):
     return [line[line.index("chpev") + 1 :] for line in words if "chpev" in line]
 
 
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    return sim.init(tmp_path_factory.mktemp("docs") / "town")
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_snippets_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -39,10 +46,11 @@ def test_python_snippets_run(page, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("words", [c for page in PAGES for c in commands(page)], ids=" ".join)
-def test_commands_and_their_keys_are_valid(words):
+def test_commands_and_their_keys_are_valid(words, town):
     command = get_command(app).commands[words[0]]
     command.make_context(words[0], words[1:])
     study = next((word for word in words if word in configs.bundled_studies()), None)
+    study = town if "town" in words else study
     fixed = dict(configs.parse_override(text) for flag, text in pairwise(words) if flag == "--set")
     configs.load_study(study, fixed)
     for flag, text in pairwise(words):
@@ -67,3 +75,20 @@ def test_links_lead_to_files_and_headings(page):
 def test_the_citation_is_of_this_release():
     release = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert f"version: {release}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+
+
+def test_a_worked_study_keeps_only_runs_of_the_same_keys_and_files(tmp_path):
+    run = runpy.run_path(ROOT / "docs" / "studies" / "common.py")["_run"]
+    study, out, load = tmp_path / "study.toml", tmp_path / "out", tmp_path / "load.csv"
+    study.write_text(
+        'format = 1\ndemand.power_mw.file = "load.csv"\n'
+        'thermal = [{ name = "G", p_min_mw = 0, p_max_mw = 9, cost.b = 10 }]\n'
+    )
+    load.write_text("load [MW]\n" + "5\n" * 48)
+    for _ in range(2):
+        assert sim.load(run(study, (out, {"run.days": 1}))).summary["total_cost"] == 24 * 5 * 10
+    with pytest.raises(sim.InputError, match="another study"):
+        run(study, (out, {"run.days": 2}))
+    load.write_text("load [MW]\n" + "6\n" * 48)
+    with pytest.raises(sim.InputError, match="other files"):
+        run(study, (out, {"run.days": 1}))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
+from hashlib import sha256
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -69,11 +70,16 @@ def _run(study: Path | str, case: tuple[Path, Keys]) -> Path:
     stored = folder / "study.toml"
     if not stored.exists():
         sim.run(study, overrides=keys, out=folder, report=False)
-    elif configs.load_study(stored) == configs.load_study(study, keys):
-        sim.resume(folder)
-    else:
-        raise sim.InputError(f"{folder}: holds a run of another study; give a new --out")
+        return folder
+    is_same = configs.load_study(stored) == configs.load_study(study, keys)
+    if not (is_same and _has_its_files(sim.resume(folder))):
+        raise sim.InputError(f"{folder}: is a run of another study or other files; delete it")
     return folder
+
+
+def _has_its_files(results: sim.Results) -> bool:
+    digests = results.summary["input_files"].items()
+    return all(sha256(Path(path).read_bytes()).hexdigest() == was for path, was in digests)
 
 
 def rounded(value: float) -> str:
