@@ -37,6 +37,8 @@ _PITFALLS = {
     "”": "it has curly quotation marks, which must be straight ones",
 }
 
+FLEET_SIZE_KEYS = ("fleet.vehicles", "fleet.penetration")
+
 
 def bundled_studies() -> list[str]:
     """The names of the studies that come with the package."""
@@ -159,7 +161,7 @@ def override(raw: Raw, overrides: Overrides, folders: list[Path]) -> Raw:
 
 
 def refuse_two_fleet_sizes(keys: Iterable[str]) -> None:
-    if {"fleet.vehicles", "fleet.penetration"} <= set(keys):
+    if set(FLEET_SIZE_KEYS) <= set(keys):
         raise InputError("fleet.vehicles, fleet.penetration: each sets the fleet's size; give one")
 
 

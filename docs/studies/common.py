@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
-from hashlib import sha256
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import pandas as pd
 
 import configs
 import sim
+from sim.storage.job import sha256
 
 type Keys = dict[str, object]
 
@@ -79,7 +79,7 @@ def _run(study: Path | str, case: tuple[Path, Keys]) -> Path:
 
 def _has_its_files(results: sim.Results) -> bool:
     digests = results.summary["input_files"].items()
-    return all(sha256(Path(path).read_bytes()).hexdigest() == was for path, was in digests)
+    return all(sha256(Path(path)) == was for path, was in digests)
 
 
 def rounded(value: float) -> str:

@@ -23,7 +23,7 @@ _BOOTSTRAP: dict[str, Any] = {"num_resamples": 1000, "conf_level": CONFIDENCE, "
 _MORRIS_STEP = 2 / 3
 """Of a range, on SALib's four levels."""
 _WIDE_INTERVAL = 0.3
-_NEGLIGIBLE = 1e-12
+NEGLIGIBLE_INDEX = 1e-12
 
 
 class Sobol:
@@ -130,7 +130,7 @@ def _interval(name: str, mean: float, half_width: float, most: float) -> Row:
     return dict(zip((name, f"{name}_low", f"{name}_high"), ends.tolist(), strict=True))
 
 
-def _rivals(indices: pd.DataFrame, index: str, least: float = _NEGLIGIBLE) -> str:
+def _rivals(indices: pd.DataFrame, index: str, least: float = NEGLIGIBLE_INDEX) -> str:
     """The keys that might be first instead. The first key's index is at least `least`."""
     ranked = indices.sort_values(index, ascending=False, kind="stable")
     others = ranked.iloc[1:]

@@ -14,7 +14,7 @@ from configs.arrays import Floats
 from configs.errors import Faults, located
 from configs.suggestions import hint
 from sim.questions.key_ranges import KeyRange
-from sim.questions.methods import METHODS, Morris, Sobol
+from sim.questions.methods import METHODS, NEGLIGIBLE_INDEX, Morris, Sobol
 from sim.questions.named_results import (
     baselines_for,
     cases_for,
@@ -183,7 +183,7 @@ class Sampling:
         """None if all are zero, which cannot be true of a result that varies."""
         pairs = zip(self.method.ranges, self.method.indices(shares, values), strict=True)
         rows: list[Row] = [{"key": each.key, "result": result} | row for each, row in pairs]
-        return rows if any(row[self.method.rank] > 1e-12 for row in rows) else []
+        return rows if any(row[self.method.rank] > NEGLIGIBLE_INDEX for row in rows) else []
 
     def _whole_samples(self, rows: list[Row], result: str) -> tuple[Floats, Floats]:
         """The points and their means over replicates, of the samples that lack no value."""

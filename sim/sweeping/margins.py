@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from configs.study.loading import FLEET_SIZE_KEYS
 from sim.sweeping.cases import Case, Label, Point
 from sim.sweeping.grid import Grid
 from sim.sweeping.one_run import Outcome
 from sim.sweeping.statistics import Row, estimate
 
-SIZE_KEYS = ("fleet.vehicles", "fleet.penetration")
 _COLUMNS = ("from_vehicles", "to_vehicles", "metric", "replicates", "mean", "ci_low", "ci_high")
 
 type _Terms = list[tuple[int, Case]]
@@ -36,7 +36,7 @@ def _lines(grid: Grid, outcomes: Mapping[str, Outcome]) -> Iterator[list[Point]]
     """
     lines: dict[tuple[Label, ...], list[Point]] = defaultdict(list)
     for point in sorted(grid.points, key=lambda point: point.case.study.fleet.vehicles):
-        others = tuple(value for key, value in point.values.items() if key not in SIZE_KEYS)
+        others = tuple(value for key, value in point.values.items() if key not in FLEET_SIZE_KEYS)
         if any("vehicles" in outcomes[point.case.run_key(r)] for r in range(grid.replicates)):
             lines[others].append(point)
     yield from lines.values()

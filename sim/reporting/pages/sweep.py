@@ -63,7 +63,7 @@ def sweep_page(results: Results) -> Page:
     sections = [
         Section(
             "The answer",
-            lead=_answer(results, estimates),
+            lead=_answer(results, estimates, margins),
             text=_reading(replicates, layout, estimates),
             charts=_cost_charts(estimates, layout, currency),
         ),
@@ -87,19 +87,17 @@ def sweep_page(results: Results) -> Page:
 def sweep_in_brief(results: Results) -> tuple[list[str], Table]:
     """The page's answer and its table of costs, for a terminal."""
     varied, replicates = results.summary["varied"], results.summary["replicates"]
-    estimates, currency = (
-        judge(results["means"], results["runs"], varied),
-        currency_of(results.summary),
-    )
+    currency = currency_of(results.summary)
+    estimates = judge(results["means"], results["runs"], varied)
     costs = _metric_table(estimates, "comparable_cost", varied, replicates, currency)
     note = READING_A_TABLE + ONE_REPLICATE * (replicates == 1)
-    return _answer(results, estimates), replace(costs, note=note)
+    return _answer(results, estimates, _margins(results)), replace(costs, note=note)
 
 
-def _answer(results: Results, estimates: pd.DataFrame) -> list[str]:
+def _answer(results: Results, estimates: pd.DataFrame, margins: pd.DataFrame) -> list[str]:
     summary, runs = results.summary, results["runs"]
     apart = other_keys(estimates, summary["varied"])
-    answer = SweepAnswer(estimates, _margins(results), apart, currency_of(summary), _days(runs))
+    answer = SweepAnswer(estimates, margins, apart, currency_of(summary), _days(runs))
     return [*answer.sentences(), *_caveats(runs, results["baselines"])]
 
 
